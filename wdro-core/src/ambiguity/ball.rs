@@ -1,0 +1,123 @@
+//! An ambiguity set that has been checked against its samples.
+
+use std::fmt;
+
+use nalgebra::DMatrix;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use super::divergence::Divergence;
+use super::ground::Ground;
+use super::risk::{Tail, check_radius};
+use super::set::{Ambiguity, Kde, Shape};
+use crate::data::RandomVector;
+use crate::error::{Fault, Mistake};
+use crate::limits::{MAX_CELLS, MAX_SAMPLES, check_number, check_size};
+
+/// Rounding that a worst-case violation may exceed its risk by, relative to the risk.
+pub(super) const RISK_ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ball {
+    pub geometry: Geometry,
+    pub radius: f64,
+    /// Euclidean where the geometry moves no sample: it then only scales the slacks that are reported.
+    pub ground: Ground,
+    /// The samples, or the draws from their kernel estimate.
+    pub centre: RandomVector,
+    pub bandwidth: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Geometry {
+    Empirical,
+    Wasserstein,
+    WassersteinInf,
+    Divergence(Divergence),
+}
+
+impl Ambiguity {
+    pub(crate) fn resolve(&self, vector: &RandomVector) -> Result<Ball, Fault> {
+        check_radius(self.radius)?;
+        let (geometry, ground) = match &self.shape {
+            Shape::Empirical => (Geometry::Empirical, Ground::EUCLIDEAN),
+            Shape::Divergence(divergence) => (Geometry::Divergence(*divergence), Ground::EUCLIDEAN),
+            Shape::Wasserstein(metric) => (Geometry::Wasserstein, Ground::new(metric, vector)?),
+            Shape::WassersteinInf(metric) => (Geometry::WassersteinInf, Ground::new(metric, vector)?),
+        };
+        let centre = match (self.centre, geometry) {
+            (None, _) => vector.clone(),
+            (Some(estimate), Geometry::Divergence(_)) => estimate.draw(vector)?,
+            (Some(_), _) => {
+                let message = "only a divergence ball can be centred on a kernel estimate, as in `kl(0.05, kde(0.1))`";
+                return Err(Fault::new(Mistake::Setting, message));
+            }
+        };
+        Ok(Ball { geometry, radius: self.radius, ground, centre, bandwidth: self.centre.map(|kde| kde.bandwidth) })
+    }
+}
+
+impl Ball {
+    /// Whether the worst case spends a shared budget on moving samples. In every other ball it is enough to count them.
+    pub fn has_budget(&self) -> bool {
+        self.geometry == Geometry::Wasserstein && self.radius > 0.0
+    }
+
+    /// How far every sample can be moved at once.
+    pub fn reach(&self) -> f64 {
+        if self.geometry == Geometry::WassersteinInf { self.radius } else { 0.0 }
+    }
+
+    /// The worst-case violation of a ball without a budget, when `count` samples are unsafe or within reach of it.
+    pub fn violation_with(&self, count: usize) -> f64 {
+        let share = count as f64 / self.centre.sample_count() as f64;
+        match self.geometry {
+            Geometry::Divergence(divergence) => divergence.worst_case(share, self.radius),
+            _ => share,
+        }
+    }
+
+    /// How many samples a ball without a budget lets be unsafe, or `None` if even none is too many.
+    pub fn allowance(&self, risk: f64) -> Option<usize> {
+        let most = Tail::new(risk, self.centre.sample_count()).whole();
+        if !matches!(self.geometry, Geometry::Divergence(_)) || self.radius == 0.0 {
+            return Some(most);
+        }
+        let counts: Vec<usize> = (0..=most).collect();
+        counts.partition_point(|&count| self.violation_with(count) <= risk * (1.0 + RISK_ROUNDING)).checked_sub(1)
+    }
+}
+
+impl Kde {
+    fn draw(self, vector: &RandomVector) -> Result<RandomVector, Fault> {
+        check_number(self.bandwidth, "the bandwidth")?;
+        if self.bandwidth <= 0.0 || self.draws == 0 {
+            let message = format!("a kernel estimate needs a positive bandwidth and at least one draw, not {self:?}");
+            return Err(Fault::new(Mistake::Setting, message));
+        }
+        check_size(self.draws, MAX_SAMPLES, "draws")?;
+        let samples = vector.samples();
+        let draws = self.draws.next_multiple_of(samples.nrows());
+        check_size(draws.saturating_mul(samples.ncols()), MAX_CELLS, "drawn values")?;
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        let drawn = DMatrix::from_fn(draws, samples.ncols(), |i, k| {
+            let noise: f64 = StandardNormal.sample(&mut rng);
+            samples[(i % samples.nrows(), k)] + self.bandwidth * noise
+        });
+        RandomVector::new(drawn, vector.names().map(<[String]>::to_vec), None)
+    }
+}
+
+impl fmt::Display for Ball {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (radius, ground) = (self.radius, &self.ground);
+        match self.geometry {
+            Geometry::Empirical => f.write_str("the empirical distribution")?,
+            Geometry::Wasserstein => write!(f, "a Wasserstein ball of radius {radius} in the {ground}")?,
+            Geometry::WassersteinInf => write!(f, "a type-∞ Wasserstein ball of radius {radius} in the {ground}")?,
+            Geometry::Divergence(divergence) => write!(f, "a {divergence} ball of radius {radius}")?,
+        }
+        self.bandwidth.map_or(Ok(()), |bandwidth| write!(f, " around a kernel estimate of bandwidth {bandwidth}"))
+    }
+}

@@ -1,0 +1,239 @@
+//! The one error type.
+
+use std::fmt;
+use std::panic::Location;
+use std::path::PathBuf;
+
+/// The result of anything in wdro that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A place in the user's source code.
+pub(crate) type Origin = &'static Location<'static>;
+
+/// Why there is no answer.
+///
+/// `Debug` prints the same sentence as `Display`, so `fn main() -> wdro::Result<()>` fails readably.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Error {
+    /// A value that makes no sense in a model, in data or in an option.
+    #[non_exhaustive]
+    Invalid {
+        /// The kind of mistake.
+        mistake: Mistake,
+        /// What is wrong, and what to write instead.
+        message: String,
+        /// Where it was written.
+        location: &'static Location<'static>,
+    },
+    /// A file that cannot be read as samples, or cannot be written.
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The row at fault, counted from 1 as a spreadsheet shows it.
+        row: Option<usize>,
+        /// The column at fault, counted from 1.
+        column: Option<usize>,
+        /// What is wrong, and the option that settles it if there is one.
+        message: String,
+        /// Where the file was asked for.
+        location: &'static Location<'static>,
+    },
+    /// The model is sound, but the chosen method or format cannot handle it.
+    #[non_exhaustive]
+    Unsupported {
+        /// Why not, and what to use instead.
+        message: String,
+        /// Where the part at fault was written.
+        location: &'static Location<'static>,
+    },
+    /// No decision meets the constraints.
+    #[non_exhaustive]
+    Infeasible {
+        /// What is known of the cause.
+        diagnosis: Diagnosis,
+    },
+    /// A conservative approximation has no solution. The stated problem may still have one.
+    #[non_exhaustive]
+    TooConservative {
+        /// Which approximation, and what to try instead.
+        message: String,
+    },
+    /// The objective improves without end.
+    #[non_exhaustive]
+    Unbounded {},
+    /// A limit was reached before any decision was certified.
+    #[non_exhaustive]
+    LimitReached {},
+    /// The work was cancelled before any decision was certified.
+    #[non_exhaustive]
+    Cancelled {},
+    /// The solver failed, or gave an answer that did not pass the checks.
+    #[non_exhaustive]
+    Solver {
+        /// What went wrong.
+        message: String,
+    },
+}
+
+/// The kinds of [`Error::Invalid`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mistake {
+    /// A number is NaN or infinite.
+    NotFinite,
+    /// A number is so large that the solver would take it for infinity.
+    TooLarge,
+    /// A risk lies outside (0, 1).
+    Risk,
+    /// A radius is negative, or the ambiguity set has none to change.
+    Radius,
+    /// A norm's exponent is below 1, or its weights or covariance cannot be inverted.
+    Norm,
+    /// There are no samples, or they have no components.
+    NoSamples,
+    /// Sizes or names that must agree do not: ragged rows, or vectors of different lengths.
+    Dimension,
+    /// A variable or handle belongs to another model.
+    ForeignModel,
+    /// A constraint is over another random vector than the one named, or over two.
+    MixedVectors,
+    /// A lower bound exceeds its upper bound.
+    CrossedBounds,
+    /// A key or a name is repeated, or is not there.
+    Key,
+    /// A convex term is maximised, bounded from below, or fixed by an equation.
+    NotConvex,
+    /// A sample lies outside the declared support, or the support depends on a decision.
+    Support,
+    /// The input is past a stated size limit.
+    SizeLimit,
+    /// An option has a value that cannot be used.
+    Setting,
+}
+
+/// What is known of why a model is infeasible.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Diagnosis {
+    pub(crate) conflicts: Vec<Conflict>,
+    pub(crate) largest_radius: Option<f64>,
+}
+
+impl Diagnosis {
+    /// Constraints that cannot hold together within the variables' bounds. Empty if none were singled out.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.conflicts
+    }
+
+    /// If a radius is the cause, the largest at which a decision was found. It belongs to the first of
+    /// [`conflicts`](Self::conflicts).
+    pub fn largest_radius(&self) -> Option<f64> {
+        self.largest_radius
+    }
+}
+
+/// One of the constraints that make a model infeasible.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Conflict {
+    pub(crate) name: String,
+    pub(crate) location: Origin,
+}
+
+impl Conflict {
+    /// The constraint's name, with its position if it is one of a family.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the constraint was written.
+    pub fn location(&self) -> &'static Location<'static> {
+        self.location
+    }
+}
+
+/// A mistake found by code that does not know where it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    mistake: Mistake,
+    message: String,
+}
+
+impl Fault {
+    pub(crate) fn new(mistake: Mistake, message: impl Into<String>) -> Self {
+        Self { mistake, message: message.into() }
+    }
+
+    pub(crate) fn at(self, location: Origin) -> Error {
+        Error::Invalid { mistake: self.mistake, message: self.message, location }
+    }
+}
+
+impl Error {
+    pub(crate) fn solver(message: impl Into<String>) -> Self {
+        Self::Solver { message: message.into() }
+    }
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.name, Line(self.location))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Invalid { message, location, .. } | Self::Unsupported { message, location } => {
+                write!(f, "{}: {message}", Line(location))
+            }
+            Self::File { path, row, column, message, location } => {
+                write!(f, "{}: {}", Line(location), path.display())?;
+                if let Some(row) = row {
+                    write!(f, ", row {row}")?;
+                }
+                if let Some(column) = column {
+                    write!(f, ", column {column}")?;
+                }
+                write!(f, ": {message}")
+            }
+            Self::Infeasible { diagnosis } => {
+                f.write_str("the model is infeasible")?;
+                match (diagnosis.largest_radius, diagnosis.conflicts.as_slice()) {
+                    (_, []) => Ok(()),
+                    (Some(radius), [cause, ..]) => write!(f, ": {cause} is feasible up to radius {radius}"),
+                    (None, conflicts) => {
+                        f.write_str(": within the variables' bounds, no decision meets")?;
+                        conflicts.iter().try_for_each(|conflict| write!(f, "\n  {conflict}"))
+                    }
+                }
+            }
+            Self::TooConservative { message } => f.write_str(message),
+            Self::Unbounded {} => {
+                f.write_str("the model is unbounded: the objective improves without end; a bound is probably missing")
+            }
+            Self::LimitReached {} => {
+                f.write_str("a limit was reached before any decision was certified; allow the solver more time")
+            }
+            Self::Cancelled {} => f.write_str("cancelled before any decision was certified"),
+            Self::Solver { message } => write!(f, "the solver gave no answer that can be trusted: {message}"),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Shows an origin as `file:line`.
+pub(crate) struct Line(pub Origin);
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.0.file(), self.0.line())
+    }
+}

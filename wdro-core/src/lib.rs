@@ -1,0 +1,27 @@
+//! The expressions, reformulations and solver behind `wdro`. Depend on `wdro`, which re-exports all of this.
+//!
+//! Each module is a stage, and uses only those listed above it.
+
+mod error;
+
+mod limits;
+
+mod data;
+
+mod expr;
+
+mod ambiguity;
+
+mod model;
+
+mod program;
+
+pub use ambiguity::{Ambiguity, Kde, Metric, Norm};
+
+pub use data::{Component, RandomVector};
+
+pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
+
+pub use program::Program;
+
+pub use nalgebra;

@@ -1,0 +1,38 @@
+//! The stated limits on input, and the check that every number passes.
+
+use std::fmt::Display;
+
+use crate::error::{Fault, Mistake};
+
+/// SCIP takes a number of this size for infinity.
+pub(crate) const SOLVER_INFINITY: f64 = 1e20;
+/// Samples in one random vector.
+pub(crate) const MAX_SAMPLES: usize = 20_000_000;
+/// Components in one random vector.
+pub(crate) const MAX_COMPONENTS: usize = 100_000;
+/// Samples times components in one random vector.
+pub(crate) const MAX_CELLS: usize = 250_000_000;
+/// Variables in one model.
+pub(crate) const MAX_VARIABLES: usize = 20_000_000;
+/// Coefficients in one reformulated program.
+pub(crate) const MAX_COEFFICIENTS: usize = 200_000_000;
+
+/// Refuses NaN, infinity, and what the solver would take for infinity.
+pub(crate) fn check_number(value: f64, what: impl Display) -> Result<(), Fault> {
+    if !value.is_finite() {
+        Err(Fault::new(Mistake::NotFinite, format!("{what} is {value}, but must be a finite number")))
+    } else if value.abs() >= SOLVER_INFINITY {
+        let message = format!("{what} is {value:e}, and SCIP takes 1e20 or more for infinity; use larger units");
+        Err(Fault::new(Mistake::TooLarge, message))
+    } else {
+        Ok(())
+    }
+}
+
+/// Refuses a count past its limit.
+pub(crate) fn check_size(count: usize, limit: usize, what: impl Display) -> Result<(), Fault> {
+    if count > limit {
+        return Err(Fault::new(Mistake::SizeLimit, format!("{count} {what} are more than the limit of {limit}")));
+    }
+    Ok(())
+}

@@ -6,6 +6,8 @@ mod error;
 
 mod limits;
 
+mod text;
+
 mod data;
 
 mod expr;

@@ -20,7 +20,7 @@ mod program;
 
 pub use ambiguity::{Ambiguity, Kde, Metric, Norm};
 
-pub use data::{Component, RandomVector};
+pub use data::{Component, Missing, RandomVector, SampleReader};
 
 pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
 

@@ -12,6 +12,8 @@ pub(crate) const MAX_SAMPLES: usize = 20_000_000;
 pub(crate) const MAX_COMPONENTS: usize = 100_000;
 /// Samples times components in one random vector.
 pub(crate) const MAX_CELLS: usize = 250_000_000;
+/// Bytes in one file of samples.
+pub(crate) const MAX_FILE_BYTES: usize = 4_000_000_000;
 /// Variables in one model.
 pub(crate) const MAX_VARIABLES: usize = 20_000_000;
 /// Coefficients in one reformulated program.

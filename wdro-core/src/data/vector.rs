@@ -1,5 +1,6 @@
 //! A random vector, known through its samples.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Index;
 use std::panic::Location;
@@ -9,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use nalgebra::DMatrix;
 
 use super::component::{self, Component};
+use super::names::{Names, counted, listed, quoted};
 use crate::error::{Fault, Mistake, Result};
 use crate::limits::{MAX_CELLS, MAX_COMPONENTS, MAX_SAMPLES, SOLVER_INFINITY, check_number, check_size};
 
@@ -17,6 +19,20 @@ use crate::limits::{MAX_CELLS, MAX_COMPONENTS, MAX_SAMPLES, SOLVER_INFINITY, che
 pub(crate) struct VectorId(u64);
 
 /// A random vector (the paper's ξ), known only through its samples. Cloning is cheap.
+///
+/// Read one with [`from_csv`](Self::from_csv) or a [`SampleReader`](crate::SampleReader), or make one from numbers:
+///
+/// ```
+/// # use wdro_core::RandomVector;
+/// let ξ = RandomVector::from_rows([[6.0, 36.0], [8.0, 30.0], [5.0, 16.0]])?.with_names(["fish", "steak"])?;
+/// assert_eq!((ξ.sample_count(), ξ.dim()), (3, 2));
+/// let steak = ξ["steak"]; // the same as ξ[1]
+/// let held_out = ξ.select(2..3)?;
+/// assert_eq!(held_out.samples()[(0, 1)], 16.0);
+/// # Ok::<(), wdro_core::Error>(())
+/// ```
+///
+/// A clone is the same random vector. Every method that returns a `RandomVector` makes a different one.
 #[derive(Clone)]
 pub struct RandomVector(pub(super) Arc<Shared>);
 
@@ -25,8 +41,15 @@ pub(super) struct Shared {
     samples: DMatrix<f64>,
     components: Vec<Component>,
     magnitudes: Vec<f64>,
-    names: Option<Vec<String>>,
-    labels: Option<Vec<String>>,
+    captions: Captions,
+}
+
+/// All that a vector holds beside its numbers.
+#[derive(Clone, Default)]
+pub(super) struct Captions {
+    pub names: Option<Names>,
+    pub labels: Option<Vec<String>>,
+    pub notes: Vec<String>,
 }
 
 impl Drop for Shared {
@@ -68,6 +91,10 @@ impl RandomVector {
         names: Option<Vec<String>>,
         labels: Option<Vec<String>>,
     ) -> Result<Self, Fault> {
+        Self::captioned(samples, Captions { names: names.map(Names::new).transpose()?, labels, notes: Vec::new() })
+    }
+
+    pub(super) fn captioned(samples: DMatrix<f64>, captions: Captions) -> Result<Self, Fault> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         check_shape(samples.nrows(), samples.ncols())?;
         let mut magnitudes = Vec::with_capacity(samples.ncols());
@@ -79,9 +106,57 @@ impl RandomVector {
         }
         let id = VectorId(NEXT.fetch_add(1, Ordering::Relaxed));
         let components = (0..samples.ncols() as u32).map(|index| Component { vector: id, index }).collect();
-        let shared = Arc::new(Shared { id, samples, components, magnitudes, names, labels });
+        let shared = Arc::new(Shared { id, samples, components, magnitudes, captions });
         component::register(id, &shared);
         Ok(Self(shared))
+    }
+
+    /// The same samples, with a distinct name for each component, so that `ξ["fish"]` finds it.
+    #[track_caller]
+    pub fn with_names(self, names: impl IntoIterator<Item: ToString>) -> Result<Self> {
+        let origin = Location::caller();
+        let names = one_each(names, self.dim(), "name", "component").and_then(Names::new);
+        names
+            .and_then(|names| self.recaptioned(Captions { names: Some(names), ..self.0.captions.clone() }))
+            .map_err(|fault| fault.at(origin))
+    }
+
+    /// The same samples, each with a label by which explanations and reports refer to it.
+    #[track_caller]
+    pub fn with_labels(self, labels: impl IntoIterator<Item: ToString>) -> Result<Self> {
+        let origin = Location::caller();
+        one_each(labels, self.sample_count(), "label", "sample")
+            .and_then(|labels| self.recaptioned(Captions { labels: Some(labels), ..self.0.captions.clone() }))
+            .map_err(|fault| fault.at(origin))
+    }
+
+    fn recaptioned(&self, captions: Captions) -> Result<Self, Fault> {
+        Self::captioned(self.samples().clone(), captions)
+    }
+
+    /// The samples at these positions, counted from 0, with their names and labels: `ξ.select(0..100)`.
+    ///
+    /// A position may come more than once. It is an error if there is none, or if one is out of range.
+    #[track_caller]
+    pub fn select(&self, positions: impl IntoIterator<Item: Borrow<usize>>) -> Result<Self> {
+        let origin = Location::caller();
+        self.subset(positions.into_iter().map(|position| *position.borrow())).map_err(|fault| fault.at(origin))
+    }
+
+    fn subset(&self, positions: impl Iterator<Item = usize>) -> Result<Self, Fault> {
+        let (count, mut rows) = (self.sample_count(), Vec::new());
+        for position in positions {
+            if position >= count {
+                let message = format!("sample {position} is out of range: select from 0..{count}");
+                return Err(Fault::new(Mistake::Key, message));
+            }
+            rows.push(position);
+            check_shape(rows.len(), self.dim())?;
+        }
+        let Captions { names, labels, notes } = &self.0.captions;
+        let labels = labels.as_ref().map(|labels| rows.iter().map(|&row| labels[row].clone()).collect());
+        let samples = DMatrix::from_fn(rows.len(), self.dim(), |i, k| self.samples()[(rows[i], k)]);
+        Self::captioned(samples, Captions { names: names.clone(), labels, notes: notes.clone() })
     }
 
     /// The number of components (the paper's K).
@@ -101,12 +176,18 @@ impl RandomVector {
 
     /// The components' names, if they have any.
     pub fn names(&self) -> Option<&[String]> {
-        self.0.names.as_deref()
+        self.0.captions.names.as_ref().map(Names::list)
     }
 
     /// The samples' labels, if they have any.
     pub fn labels(&self) -> Option<&[String]> {
-        self.0.labels.as_deref()
+        self.0.captions.labels.as_deref()
+    }
+
+    /// What was skipped, dropped, filled in or taken for labels when the file was read, one sentence each.
+    /// `Display` shows them too. Their wording may change.
+    pub fn notes(&self) -> &[String] {
+        &self.0.captions.notes
     }
 
     pub(crate) fn id(&self) -> VectorId {
@@ -127,6 +208,21 @@ impl RandomVector {
     pub(crate) fn magnitude(&self, component: usize) -> f64 {
         self.0.magnitudes[component]
     }
+}
+
+fn one_each(
+    texts: impl IntoIterator<Item: ToString>,
+    count: usize,
+    noun: &str,
+    owner: &str,
+) -> Result<Vec<String>, Fault> {
+    let texts: Vec<String> = texts.into_iter().take(count + 1).map(|text| text.to_string()).collect();
+    if texts.len() == count {
+        return Ok(texts);
+    }
+    let given =
+        if texts.len() > count { format!("more than {}", counted(count, noun)) } else { counted(texts.len(), noun) };
+    Err(Fault::new(Mistake::Dimension, format!("{given} given for {}; give one each", counted(count, owner))))
 }
 
 pub(super) fn check_shape(samples: usize, components: usize) -> Result<(), Fault> {
@@ -150,6 +246,54 @@ impl Index<usize> for RandomVector {
             Some(component) => component,
             None => panic!("component {index} is out of range for a random vector of {} components", self.dim()),
         }
+    }
+}
+
+/// Finds a component by name, and panics with the names that there are if it is not among them.
+impl Index<&str> for RandomVector {
+    type Output = Component;
+
+    #[track_caller]
+    fn index(&self, name: &str) -> &Component {
+        let Some(names) = &self.0.captions.names else {
+            panic!("no component is named {}: this random vector has no names; see `with_names`", quoted(name))
+        };
+        let Some(position) = names.position(name) else {
+            let known = listed(names.list().iter().map(|name| quoted(name)));
+            panic!("no component is named {}; the names are {known}", quoted(name))
+        };
+        &self.components()[position]
+    }
+}
+
+macro_rules! index_as_str {
+    ($($name:ty),*) => {$(
+        impl Index<$name> for RandomVector {
+            type Output = Component;
+
+            #[track_caller]
+            fn index(&self, name: $name) -> &Component {
+                &self[&name[..]]
+            }
+        }
+    )*};
+}
+
+index_as_str!(&&str, &String, String);
+
+/// The shape, the names, the first and last label, and the [notes](RandomVector::notes).
+impl fmt::Display for RandomVector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {}", counted(self.sample_count(), "sample"), counted(self.dim(), "component"))?;
+        if let Some(names) = self.names() {
+            write!(f, "\n  names: {}", listed(names.iter().map(|name| quoted(name))))?;
+        }
+        match self.labels() {
+            Some([only]) => write!(f, "\n  label: {}", quoted(only))?,
+            Some([first, .., last]) => write!(f, "\n  labels: {} to {}", quoted(first), quoted(last))?,
+            _ => {}
+        }
+        self.notes().iter().try_for_each(|note| write!(f, "\n  note: {note}"))
     }
 }
 

@@ -1,0 +1,65 @@
+//! Splits text into cells.
+
+use std::borrow::Cow;
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::SampleReader;
+use super::cell::Cell;
+use super::flaw::{Flaw, Reading};
+use super::grid::{Grid, Source};
+
+/// Stands in for the delimiter of a file that has one column.
+const UNIT_SEPARATOR: u8 = 0x1f;
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    pub delimiter: Option<u8>,
+    /// The length of a first line `sep=;`, which spreadsheets obey and do not show.
+    pub start: usize,
+}
+
+pub(super) fn grid(text: &str, dialect: Dialect, options: &SampleReader) -> Reading<Grid> {
+    let delimiter = dialect.delimiter.unwrap_or(UNIT_SEPARATOR);
+    let text = without_padding(&text[dialect.start..], delimiter);
+    let mut grid = Grid::new(dialect.delimiter.map_or(Source::SingleColumn, Source::Delimited), options);
+    let mut reader =
+        ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let (mut record, mut row, mut start) = (StringRecord::new(), 0, 0);
+    while reader.read_record(&mut record).map_err(|cause| Flaw::in_row(row + 1, cause.to_string()))? {
+        let end = reader.position().byte() as usize;
+        let raw = text[start..end].trim_start_matches('\n');
+        // The csv crate passes over empty lines, which a spreadsheet counts.
+        row += end - start - raw.len() + 1;
+        start = end;
+        let spans_lines = record.as_slice().contains('\n');
+        if spans_lines && raw.matches('"').count() % 2 == 1 {
+            return Err(Flaw::in_row(row, "a quotation mark opens a cell here and is never closed"));
+        }
+        let is_gap = |text: &&str| delimiter == b' ' && text.is_empty();
+        grid.push(row, record.iter().filter(|text| !is_gap(text)).map(Cell::typed))?;
+    }
+    Ok(grid)
+}
+
+/// Drops the spaces in `a, "b, c"`, after which the csv crate would not see a quoted cell.
+fn without_padding(text: &str, delimiter: u8) -> Cow<'_, str> {
+    if delimiter == b' ' || !text.contains(" \"") {
+        return Cow::Borrowed(text);
+    }
+    let (mut out, mut is_quoted) = (String::with_capacity(text.len()), false);
+    let mut pieces = text.split('"').peekable();
+    while let Some(piece) = pieces.next() {
+        if pieces.peek().is_none() {
+            out.push_str(piece);
+            break;
+        }
+        let trimmed = piece.trim_end_matches(' ');
+        let opens =
+            !is_quoted && (trimmed.ends_with([delimiter as char, '\n']) || (out.is_empty() && trimmed.is_empty()));
+        out.push_str(if opens { trimmed } else { piece });
+        out.push('"');
+        is_quoted = opens || (!is_quoted && piece.is_empty());
+    }
+    Cow::Owned(out)
+}

@@ -24,6 +24,6 @@ pub use data::{Component, Missing, RandomVector, SampleReader};
 
 pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
 
-pub use program::Program;
+pub use program::{FileFormat, Program};
 
 pub use nalgebra;

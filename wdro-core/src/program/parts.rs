@@ -5,7 +5,8 @@ use crate::model::{Domain, Sense};
 
 /// The mixed-integer conic program that a model becomes, in the user's units.
 ///
-/// Its first columns are the model's variables, in the order declared.
+/// Its first columns are the model's variables, in the order declared. Count its parts, print it with `Display` or
+/// [`to_latex`](Self::to_latex), or [`write`](Self::write) it for another solver.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub(crate) sense: Sense,

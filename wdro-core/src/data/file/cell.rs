@@ -25,8 +25,10 @@ pub(super) enum Class {
     Text,
 }
 
-const MISSING: [&str; 17] =
-    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing", "\\n", "-", "–", "—", ".", "?"];
+const MISSING: [&str; 18] = [
+    "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing", "\\n", "-", "–", "—", ".", "?",
+    "\"\"",
+];
 const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 

@@ -36,6 +36,10 @@ pub(super) fn grid(text: &str, dialect: Dialect, options: &SampleReader) -> Read
         if spans_lines && raw.matches('"').count() % 2 == 1 {
             return Err(Flaw::in_row(row, "a quotation mark opens a cell here and is never closed"));
         }
+        if grid.source == Source::SingleColumn && raw.trim_end() == "\"\"" {
+            // In one column, this is how pandas tells a missing value from a blank row.
+            record = StringRecord::from(vec![raw]);
+        }
         let is_gap = |text: &&str| delimiter == b' ' && text.is_empty();
         grid.push(row, record.iter().filter(|text| !is_gap(text)).map(Cell::typed))?;
     }

@@ -68,7 +68,7 @@ pub(super) fn has_header(table: &Table) -> Reading<bool> {
     let Some(&first_text) = texts.first() else { return is_numeric_header(table, &columns, is_labelled) };
     let suspect = table.cell(0, first_text);
     let is_clear = if numbers.is_empty() {
-        texts.len() > 1 || !suspect.is_near_number()
+        texts.len() > 1 || !is_spoilt_number(suspect)
     } else {
         texts.len() > numbers.len() && numbers.iter().all(|&k| table.cell(0, k).natural().is_some())
     };
@@ -78,6 +78,14 @@ pub(super) fn has_header(table: &Table) -> Reading<bool> {
     let message =
         format!("{} is not a number, so this is a header or a sample with a bad cell; {SETTLE}", quoted(suspect.text));
     Err(Flaw::at(table.place(0, first_text), message))
+}
+
+/// `12 kg`, `about 12.5` and `１２`, but not `Plant 1`.
+fn is_spoilt_number(cell: Cell) -> bool {
+    let is_fraction = |word| Cell::typed(word).any_number().is_some_and(|value| value.fract() != 0.0);
+    cell.is_near_number()
+        || cell.text.split(' ').any(is_fraction)
+        || (cell.text.contains(char::is_numeric) && !cell.text.contains(char::is_alphabetic) && !is_date(cell))
 }
 
 /// Digits in at least two runs, as every spelling of a date or a time has.

@@ -129,7 +129,7 @@ impl SampleReader {
         Self { skip_footer: Some(count), ..self }
     }
 
-    /// Picks a workbook's sheet by name. That is needed only if several visible sheets hold cells.
+    /// Picks a workbook's sheet by name. That is needed only if several visible sheets hold numbers.
     #[cfg(feature = "xlsx")]
     pub fn sheet(self, name: impl Into<String>) -> Self {
         Self { sheet: Some(name.into()), ..self }

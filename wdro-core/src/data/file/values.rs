@@ -137,7 +137,7 @@ fn bad_cell(table: &Table, layout: &Layout, row: usize, column: usize, mark: Mar
         Class::Broken => "is not a finite number",
         _ if cell.is_near_number() => "is not a number; a unit belongs in the header",
         _ if table.width() > 1 && !layout.samples.iter().any(|&row| is_number(row, column)) => {
-            "is not a number, nor is any other value of this component; pick those to read with `SampleReader`'s `columns`"
+            "is not a number, nor is any other value of this component; see `SampleReader`'s `columns` and `label_column`"
         }
         _ if is_wordy_row && layout.samples.first() == Some(&row) => {
             "is not a number; if the header is here, pass over what is above it with `SampleReader`'s `skip_rows`"

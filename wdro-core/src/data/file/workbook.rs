@@ -70,7 +70,7 @@ fn choose_sheet(workbook: &mut Workbook, options: &SampleReader) -> Reading<Stri
     for sheet in workbook.sheets_metadata().to_vec() {
         if sheet.typ == SheetType::WorkSheet
             && sheet.visible == SheetVisible::Visible
-            && has_cells(workbook, &sheet.name)?
+            && has_numbers(workbook, &sheet.name)?
         {
             filled.push(sheet.name);
         }
@@ -78,13 +78,13 @@ fn choose_sheet(workbook: &mut Workbook, options: &SampleReader) -> Reading<Stri
     if filled.len() > 1 {
         return Err(Flaw::new(format!("has the sheets {}; pick one with `SampleReader`'s `sheet`", list(&filled))));
     }
-    filled.pop().ok_or_else(|| Flaw::new("there are no samples: every visible sheet is empty"))
+    filled.pop().ok_or_else(|| Flaw::new("there are no samples: no visible sheet holds a number"))
 }
 
-fn has_cells(workbook: &mut Workbook, sheet: &str) -> Reading<bool> {
+fn has_numbers(workbook: &mut Workbook, sheet: &str) -> Reading<bool> {
     let mut cells = workbook.worksheet_cells_reader(sheet)?;
     while let Some(cell) = cells.next_cell()? {
-        if content(cell.get_value()).is_some() {
+        if content(cell.get_value()).is_some_and(|stored| Cell::typed(&stored.text).any_number().is_some()) {
             return Ok(true);
         }
     }

@@ -1,8 +1,13 @@
 //! A modelling language for decisions that must hold with high probability when all one has is data.
 
 pub use wdro_core::*;
+pub use wdro_macros::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 
 /// What a model needs, for a glob import.
 pub mod prelude {
-    pub use crate::{Ambiguity, Norm, RandomVector};
+    pub use crate::{
+        Ambiguity, BiAffine, Bounds, ChanceConstraint, ChanceId, Constraint, ConstraintId, Convex, Kde, Linear, Metric,
+        Model, Norm, RandomVector, SafetySet, Uncertain, Values, Var, Vars, WorstCase,
+    };
+    pub use crate::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 }

@@ -24,6 +24,16 @@ pub use data::{Component, Missing, RandomVector, SampleReader};
 
 pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
 
+pub use expr::{BiAffine, Key, Linear, Number, Term, Uncertain, Values, Var, Vars};
+
+pub use model::{
+    Bounds, ChanceConstraint, ChanceFamily, ChanceId, Constraint, ConstraintId, Convex, Declaration, Model, Ranges,
+    SafetySet, Support, WorstCase,
+};
+
+#[doc(hidden)]
+pub use model::plumbing as __private;
+
 pub use program::{FileFormat, Program};
 
 pub use nalgebra;

@@ -1,5 +1,24 @@
 //! Variables, and expressions in them and in a random vector.
 
 mod canonical;
+mod degree;
+mod keys;
+mod linear;
+mod number;
+mod operators;
+mod random;
+mod values;
+mod vars;
 
 pub(crate) use canonical::{Affine, Entry, Form, Slope};
+pub use degree::Term;
+pub(crate) use degree::{Degree, Plus, Scalar, SealedTerm, Within, plus, term, within};
+pub use keys::Key;
+pub(crate) use keys::{Indices, Keys, Labels};
+pub use linear::Linear;
+pub use number::Number;
+pub(crate) use operators::{accumulators, operators};
+pub use random::{BiAffine, Uncertain};
+pub(crate) use random::{Divisor, Mixed, Source};
+pub use values::Values;
+pub use vars::{Var, Vars};

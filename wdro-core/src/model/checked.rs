@@ -1,7 +1,11 @@
 //! A model that has passed validation, in canonical form: what the later stages read.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::chance::ChanceId;
+use super::constraint::ConstraintId;
+use super::names::Names;
 use crate::ambiguity::{Ball, Exponent, Ground, Strictness};
 use crate::data::RandomVector;
 use crate::error::Origin;
@@ -20,14 +24,16 @@ pub(crate) struct Checked {
     pub chances: Vec<Chance>,
 }
 
-/// The variables' names, and which handles are this model's.
-#[derive(Clone, Debug)]
-pub(crate) struct Names;
+impl Checked {
+    /// The position in `chances` of a handle, unless it is another model's.
+    pub fn chance(&self, handle: ChanceId) -> Option<usize> {
+        let position = self.chances.partition_point(|chance| chance.id.0 < handle.id.0) + handle.member;
+        (self.chances.get(position)?.id == handle.id).then_some(position)
+    }
 
-impl Names {
-    /// A column's name as the user would write it: `ship[2, 3]`.
-    pub fn variable(&self, column: usize) -> String {
-        format!("x[{column}]")
+    /// The position in `constraints` of a handle, unless it is another model's.
+    pub fn family(&self, handle: ConstraintId) -> Option<usize> {
+        self.constraints.binary_search_by_key(&handle.0.0, |family| family.id.0).ok()
     }
 }
 
@@ -65,6 +71,14 @@ impl Domain {
 /// Tells one declaration from every other in the process. A model's clones share the ids that it had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Id(pub u64);
+
+impl Id {
+    /// Larger than every id before it, so a model's declarations are sorted by id.
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 /// The user's name for a declaration, or a default one, and where it was written.
 #[derive(Clone, Debug)]
@@ -123,6 +137,17 @@ pub(crate) struct Family {
     pub id: Id,
     pub label: Label,
     pub rows: Vec<Requirement>,
+}
+
+impl Family {
+    /// `capacity[2]`, or the bare name if there is one row.
+    pub fn row_name(&self, position: usize) -> String {
+        member_name(&self.label.name, position, self.rows.len())
+    }
+}
+
+pub(super) fn member_name(name: &str, position: usize, count: usize) -> String {
+    if count == 1 { name.to_owned() } else { format!("{name}[{position}]") }
 }
 
 /// `left − right`, compared with zero. Atoms have positive weights under `AtMost`, negative ones under `AtLeast`, and

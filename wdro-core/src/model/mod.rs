@@ -1,8 +1,27 @@
 //! What the user declared.
 
+mod chance;
+mod check;
 mod checked;
+mod constraint;
+mod convex;
+mod declared;
+mod lower;
+mod names;
+mod notation;
+pub mod plumbing;
+mod print;
+mod safety;
+mod variables;
 
+pub use chance::{ChanceConstraint, ChanceFamily, ChanceId};
 pub(crate) use checked::{
     Atom, Chance, Checked, Condition, Domain, Family, Function, Id, Kind, Label, Loss, Measure, Relation, Requirement,
     Sense, Weighted,
 };
+pub use constraint::{Constraint, ConstraintId};
+pub use convex::{Convex, WorstCase};
+pub use declared::{Declaration, Model};
+pub(crate) use names::{Names, VariableFamily};
+pub use safety::{SafetySet, Support};
+pub use variables::{Bounds, Ranges};

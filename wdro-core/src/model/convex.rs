@@ -1,0 +1,210 @@
+//! Convex terms: norms, and worst cases of a loss.
+
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::checked::{Id, Measure};
+use super::safety::Piece;
+use crate::ambiguity::{Ambiguity, Norm};
+use crate::error::Origin;
+use crate::expr::{
+    Degree, Linear, Mixed, Number, Scalar, SealedTerm, Term, Var, Within, accumulators, operators, plus, term, within,
+};
+
+/// A linear expression plus multiples of norms and of [`WorstCase`]s. The default is 0.
+///
+/// It can be minimised, or bounded from above, where every multiple is positive; and maximised, or bounded from below,
+/// where every multiple is negative. Any other use is a mistake that the model reports.
+///
+/// ```
+/// # use wdro_core::{Bounds, Constraint, Convex, Model, Norm};
+/// let mut model = Model::new();
+/// let x = &model.array("x", 0..3, |_| Bounds::free());
+/// model.maximize(x.sum() - 0.5 * Convex::norm(Norm::L1, x));
+/// model.add(Constraint::at_most(Convex::norm(Norm::L2, x), 1));
+/// model.validate()?;
+/// # Ok::<(), wdro_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Convex {
+    pub(super) linear: Linear,
+    pub(super) parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub weight: f64,
+    pub curve: Curve,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Curve {
+    Length(Arc<Length>),
+    Worst(WorstCase),
+}
+
+impl Curve {
+    pub fn id(&self) -> Id {
+        match self {
+            Self::Length(length) => length.id,
+            Self::Worst(worst) => worst.id(),
+        }
+    }
+}
+
+/// The norm of a vector of linear expressions.
+#[derive(Debug)]
+pub(super) struct Length {
+    pub id: Id,
+    pub norm: Norm,
+    pub entries: Vec<Linear>,
+    pub origin: Origin,
+}
+
+/// The worst case, over a Wasserstein ball, of the mean or the CVaR of a loss that is a maximum of bi-affine pieces.
+///
+/// It is a convex term: see [`Convex`]. Clones are cheap, and are the same term.
+///
+/// ```
+/// # use wdro_core::{Ambiguity, Bounds, Model, Norm, RandomVector, WorstCase};
+/// let ξ = RandomVector::from_rows([[12.0], [17.0], [9.0]])?;
+/// let mut model = Model::new();
+/// let x = model.variable("x", Bounds::free().at_least(0));
+/// let cost = WorstCase::expectation([x - ξ[0], 4 * (ξ[0] - x)], Ambiguity::wasserstein(1.0, Norm::L1));
+/// model.minimize(&cost + 0.1 * x);
+/// model.validate()?;
+/// # Ok::<(), wdro_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a worst case counts only in an objective or a constraint"]
+pub struct WorstCase(pub(super) Arc<Statement>);
+
+#[derive(Clone, Debug)]
+pub(super) struct Statement {
+    pub id: Id,
+    pub name: Option<String>,
+    pub origin: Origin,
+    pub pieces: Vec<Mixed>,
+    pub measure: Measure,
+    pub ambiguity: Ambiguity,
+}
+
+/// A degree without ξ.
+#[diagnostic::on_unimplemented(
+    message = "a plain constraint or objective cannot depend on the random vector",
+    label = "this depends on ξ",
+    note = "say how likely it must be: `chance_constraint!(P[x >= ξ[0]] >= 0.95 over wasserstein(θ, Norm::L2))`",
+    note = "or take its worst-case mean: `expectation!(E[ξ[0] * x] over wasserstein(θ, Norm::L2))`"
+)]
+pub trait Certain: Degree {
+    fn into_convex(self) -> Convex;
+}
+
+macro_rules! certain {
+    ($($degree:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Certain for $degree {
+            #[inline]
+            fn into_convex(self) -> Convex {
+                self.widen()
+            }
+        }
+    )*};
+}
+
+certain!(f64 Linear Convex);
+
+impl Convex {
+    /// The norm of a vector of linear expressions.
+    #[track_caller]
+    pub fn norm(norm: Norm, entries: impl IntoIterator<Item: Term<Degree: Within<Linear>>>) -> Self {
+        let entries = entries.into_iter().map(|entry| entry.lift(SealedTerm).widen()).collect();
+        Self::of(Curve::Length(Arc::new(Length { id: Id::fresh(), norm, entries, origin: Location::caller() })))
+    }
+
+    fn of(curve: Curve) -> Self {
+        Self { linear: Linear::default(), parts: vec![Part { weight: 1.0, curve }] }
+    }
+}
+
+impl WorstCase {
+    /// The largest mean of `max(pieces)` over [`Ambiguity::wasserstein`] or [`Ambiguity::empirical`].
+    #[track_caller]
+    pub fn expectation(pieces: impl IntoIterator<Item: Term<Degree: Piece>>, ambiguity: Ambiguity) -> Self {
+        Self::new(pieces, Measure::Mean, ambiguity)
+    }
+
+    /// The largest conditional value-at-risk of `max(pieces)`: the mean of its worst `risk` share of outcomes.
+    #[track_caller]
+    pub fn cvar(pieces: impl IntoIterator<Item: Term<Degree: Piece>>, risk: impl Number, ambiguity: Ambiguity) -> Self {
+        Self::new(pieces, Measure::Cvar { risk: risk.into_f64() }, ambiguity)
+    }
+
+    /// Gives it a name for messages and reports.
+    pub fn named(mut self, name: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.0).name = Some(name.into());
+        self
+    }
+
+    pub(crate) fn id(&self) -> Id {
+        self.0.id
+    }
+
+    #[track_caller]
+    fn new(pieces: impl IntoIterator<Item: Term<Degree: Piece>>, measure: Measure, ambiguity: Ambiguity) -> Self {
+        let pieces = pieces.into_iter().map(|piece| piece.lift(SealedTerm).into_bi_affine().0).collect();
+        let origin = Location::caller();
+        Self(Arc::new(Statement { id: Id::fresh(), name: None, origin, pieces, measure, ambiguity }))
+    }
+}
+
+impl Degree for Convex {
+    #[inline]
+    fn absorb(&mut self, mut other: Self) {
+        if other.parts.len() > self.parts.len() {
+            std::mem::swap(&mut self.parts, &mut other.parts);
+        }
+        self.parts.append(&mut other.parts);
+        self.linear.absorb(other.linear);
+    }
+
+    #[inline]
+    fn rescale(&mut self, map: impl Fn(f64) -> f64 + Copy) {
+        self.parts.iter_mut().for_each(|part| part.weight = map(part.weight));
+        self.linear.rescale(map);
+    }
+}
+
+impl From<Linear> for Convex {
+    #[inline]
+    fn from(linear: Linear) -> Self {
+        Self { linear, parts: Vec::new() }
+    }
+}
+
+impl From<f64> for Convex {
+    #[inline]
+    fn from(constant: f64) -> Self {
+        Linear::from(constant).into()
+    }
+}
+
+impl From<Var> for Convex {
+    fn from(var: Var) -> Self {
+        Linear::from(var).into()
+    }
+}
+
+impl From<WorstCase> for Convex {
+    fn from(worst: WorstCase) -> Self {
+        Self::of(Curve::Worst(worst))
+    }
+}
+
+term!(Convex => Convex);
+term!(WorstCase => Convex);
+within!(Convex: f64, Linear, Convex);
+plus!(Convex: f64 + Convex, Linear + Convex, Convex + f64, Convex + Linear, Convex + Convex);
+operators!(Convex => Convex, Scalar::scale -> Convex);
+operators!(WorstCase => Convex, Scalar::scale -> Convex);
+accumulators!(Convex);

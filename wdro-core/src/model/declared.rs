@@ -1,0 +1,263 @@
+//! The model as the user builds and changes it.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::chance::{ChanceConstraint, ChanceFamily, ChanceId, Setting};
+use super::checked::{Domain, Id, Sense};
+use super::constraint::{Constraint, ConstraintId};
+use super::convex::{Certain, Convex};
+use super::names::Names;
+use super::safety::Support;
+use crate::ambiguity::Ambiguity;
+use crate::data::{RandomVector, VectorId};
+use crate::error::{Error, Fault, Mistake, Origin, Result};
+use crate::expr::{Number, SealedTerm, Term};
+
+/// Variables, an objective, and constraints, some of which may be chance constraints.
+///
+/// Nothing that builds or changes a model returns a `Result`. A mistake is kept with the file and line where it was
+/// written, and reported by [`validate`](Self::validate) and by solving. A clone accepts the variables and handles that
+/// the model had when it was cloned.
+///
+/// ```
+/// # use wdro_core::{Ambiguity, Bounds, ChanceConstraint, Constraint, Model, Norm, RandomVector, SafetySet};
+/// let demand = RandomVector::from_rows([[3.0, 5.0], [4.0, 2.0], [6.0, 4.0]])?;
+/// let mut model = Model::new();
+/// let stock = model.array("stock", 0..2, |_| Bounds::free().at_least(0));
+/// model.minimize(3 * stock[0] + 2 * stock[1]);
+/// model.add(Constraint::at_most(stock.sum(), 20).named("space"));
+/// let covered = (0..2).map(|k| SafetySet::at_least(stock[k], demand[k])).collect();
+/// let service = model.add(ChanceConstraint::new(covered, 0.4, Ambiguity::wasserstein(0.1, Norm::L1)));
+/// model.validate()?;
+///
+/// model.set_risk(service, 1.5);
+/// assert!(model.validate().unwrap_err().to_string().contains("the risk is 1.5"));
+/// # Ok::<(), wdro_core::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Model {
+    pub(super) names: Names,
+    pub(super) domains: Vec<Domain>,
+    pub(super) objective: Option<Objective>,
+    pub(super) constraints: Vec<Added<Arc<Constraint>>>,
+    pub(super) chances: Vec<Added<ChanceFamily>>,
+    pub(super) supports: Vec<Arc<Support>>,
+    pub(super) replacements: BTreeMap<VectorId, Replacement>,
+    /// The first mistake that no later call can undo.
+    pub(super) mistake: Option<Error>,
+}
+
+#[derive(Clone)]
+pub(super) struct Objective {
+    pub sense: Sense,
+    pub function: Arc<Convex>,
+    pub origin: Origin,
+}
+
+#[derive(Clone)]
+pub(super) struct Added<T> {
+    pub id: Id,
+    pub item: T,
+}
+
+/// Samples that take the place of a declared vector's own.
+#[derive(Clone)]
+pub(super) struct Replacement {
+    pub declared: RandomVector,
+    pub samples: RandomVector,
+    pub origin: Origin,
+}
+
+/// What [`Model::add`] takes.
+///
+/// | Declaration | Handle |
+/// |---|---|
+/// | [`Constraint`] | [`ConstraintId`] |
+/// | [`ChanceConstraint`] | [`ChanceId`] |
+/// | [`ChanceFamily`] | `Vec<ChanceId>` |
+/// | [`Support`] | `()` |
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be added to a model",
+    label = "not a constraint, a chance constraint or a support",
+    note = "write `constraint!(x <= 1)`, `chance_constraint!(P[ξ in set] >= 0.95 over ..)` or `support!(ξ[0] >= 0)`"
+)]
+pub trait Declaration {
+    /// What identifies it in the model and in a solution.
+    type Handle;
+
+    #[doc(hidden)]
+    fn add_to(self, model: &mut Model, _: SealedTerm) -> Self::Handle;
+}
+
+#[diagnostic::do_not_recommend]
+impl Declaration for Constraint {
+    type Handle = ConstraintId;
+
+    fn add_to(self, model: &mut Model, _: SealedTerm) -> ConstraintId {
+        let id = Id::fresh();
+        model.constraints.push(Added { id, item: Arc::new(self) });
+        ConstraintId(id)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Declaration for ChanceConstraint {
+    type Handle = ChanceId;
+
+    fn add_to(self, model: &mut Model, _: SealedTerm) -> ChanceId {
+        model.add(ChanceFamily::from_iter([self]))[0]
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Declaration for ChanceFamily {
+    type Handle = Vec<ChanceId>;
+
+    fn add_to(self, model: &mut Model, _: SealedTerm) -> Vec<ChanceId> {
+        let (id, count) = (Id::fresh(), self.members.len());
+        model.chances.push(Added { id, item: self });
+        (0..count).map(|member| ChanceId { id, member }).collect()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Declaration for Support {
+    type Handle = ();
+
+    fn add_to(self, model: &mut Model, _: SealedTerm) {
+        model.supports.push(Arc::new(self));
+    }
+}
+
+impl Model {
+    /// A model with no variables and no constraints, whose objective is 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the objective, in place of any earlier one.
+    #[track_caller]
+    pub fn minimize(&mut self, objective: impl Term<Degree: Certain>) {
+        self.set_objective(Sense::Minimize, objective.lift(SealedTerm).into_convex());
+    }
+
+    /// Sets the objective, in place of any earlier one.
+    #[track_caller]
+    pub fn maximize(&mut self, objective: impl Term<Degree: Certain>) {
+        self.set_objective(Sense::Maximize, objective.lift(SealedTerm).into_convex());
+    }
+
+    /// Adds a constraint, a chance constraint, a family of either, or a support, and returns its handle.
+    pub fn add<D: Declaration>(&mut self, declaration: D) -> D::Handle {
+        declaration.add_to(self, SealedTerm)
+    }
+
+    /// Changes the radius (the paper's θ) of a chance constraint's ambiguity set.
+    #[track_caller]
+    pub fn set_radius(&mut self, chance: ChanceId, radius: impl Number) {
+        let origin = Location::caller();
+        if let Some(chance) = self.member_mut(chance) {
+            chance.refusal = chance.ambiguity.value.set_radius(radius.into_f64()).err().map(|fault| fault.at(origin));
+            chance.radius_origin = origin;
+        }
+    }
+
+    /// Changes the risk (the paper's ε) of a chance constraint.
+    #[track_caller]
+    pub fn set_risk(&mut self, chance: ChanceId, risk: impl Number) {
+        if let Some(chance) = self.member_mut(chance) {
+            chance.risk = Setting::here(risk.into_f64());
+        }
+    }
+
+    /// Changes the ambiguity set of a chance constraint.
+    #[track_caller]
+    pub fn set_ambiguity(&mut self, chance: ChanceId, ambiguity: Ambiguity) {
+        if let Some(chance) = self.member_mut(chance) {
+            chance.ambiguity = Setting::here(ambiguity);
+            chance.radius_origin = chance.ambiguity.origin;
+            chance.refusal = None;
+        }
+    }
+
+    /// Makes everything over `vector` use the samples of `samples`, which must have the same components.
+    ///
+    /// `vector` is always the one that the model was written with, however often this is called.
+    #[track_caller]
+    pub fn set_samples(&mut self, vector: &RandomVector, samples: &RandomVector) {
+        let origin = Location::caller();
+        self.replacements
+            .insert(vector.id(), Replacement { declared: vector.clone(), samples: samples.clone(), origin });
+    }
+
+    /// Reports the first mistake in the model, without solving it.
+    pub fn validate(&self) -> Result<()> {
+        self.check().map(drop)
+    }
+
+    /// The vector that a chance constraint was written with. `None` if it has none, or the handle is foreign.
+    pub(crate) fn random_vector(&self, chance: ChanceId) -> Option<RandomVector> {
+        self.member(chance)?.vector("").ok()?
+    }
+
+    /// The samples that a chance constraint uses now.
+    pub(crate) fn samples(&self, chance: ChanceId) -> Option<RandomVector> {
+        Some(self.current(&self.random_vector(chance)?).clone())
+    }
+
+    pub(crate) fn risk(&self, chance: ChanceId) -> Option<f64> {
+        Some(self.member(chance)?.risk.value)
+    }
+
+    pub(crate) fn ambiguity(&self, chance: ChanceId) -> Option<&Ambiguity> {
+        Some(&self.member(chance)?.ambiguity.value)
+    }
+
+    /// The samples that stand for a declared vector.
+    pub(super) fn current<'a>(&'a self, declared: &'a RandomVector) -> &'a RandomVector {
+        self.replacements.get(&declared.id()).map_or(declared, |replacement| &replacement.samples)
+    }
+
+    pub(super) fn record(&mut self, mistake: Error) {
+        self.mistake.get_or_insert(mistake);
+    }
+
+    #[track_caller]
+    pub(super) fn record_foreign(&mut self, what: &str) {
+        let message = format!("{what} belongs to another model");
+        self.record(Fault::new(Mistake::ForeignModel, message).at(Location::caller()));
+    }
+
+    #[track_caller]
+    fn set_objective(&mut self, sense: Sense, function: Convex) {
+        self.objective = Some(Objective { sense, function: Arc::new(function), origin: Location::caller() });
+    }
+
+    fn family_of(&self, chance: ChanceId) -> Option<usize> {
+        self.chances.binary_search_by_key(&chance.id.0, |family| family.id.0).ok()
+    }
+
+    fn member(&self, chance: ChanceId) -> Option<&ChanceConstraint> {
+        self.chances[self.family_of(chance)?].item.members.get(chance.member)
+    }
+
+    #[track_caller]
+    fn member_mut(&mut self, chance: ChanceId) -> Option<&mut ChanceConstraint> {
+        let Some(family) = self.family_of(chance) else {
+            self.record_foreign("this chance constraint's handle");
+            return None;
+        };
+        self.chances[family].item.members.get_mut(chance.member)
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows: usize = self.constraints.iter().map(|family| family.item.rows.len()).sum();
+        let chances: usize = self.chances.iter().map(|family| family.item.members.len()).sum();
+        write!(f, "Model({} variables, {rows} constraints, {chances} chance constraints)", self.domains.len())
+    }
+}

@@ -1,0 +1,75 @@
+//! Which variables a model has, and what they are called.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::Origin;
+use crate::expr::{Affine, Entry, Indices, Linear, Var};
+
+/// The variables' names, and which handles are this model's. Cloning is cheap.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    /// Sorted by column, and so by first variable too.
+    families: Arc<Vec<VariableFamily>>,
+}
+
+/// The variables of one declaration.
+#[derive(Clone, Debug)]
+pub(crate) struct VariableFamily {
+    pub name: String,
+    pub columns: Range<usize>,
+    pub origin: Origin,
+    pub indices: Arc<Indices>,
+    pub(super) first: Var,
+}
+
+impl VariableFamily {
+    #[inline]
+    fn column(&self, var: Var) -> Option<usize> {
+        let offset = var.0.get().wrapping_sub(self.first.0.get());
+        (offset < self.columns.len() as u64).then(|| self.columns.start + offset as usize)
+    }
+
+    /// What stands between the brackets of one of its columns, unless it is a scalar.
+    pub fn label(&self, column: usize) -> Option<String> {
+        self.indices.label(column - self.columns.start)
+    }
+}
+
+impl Names {
+    pub(super) fn push(&mut self, family: VariableFamily) {
+        Arc::make_mut(&mut self.families).push(family);
+    }
+
+    /// In the order declared.
+    pub fn families(&self) -> &[VariableFamily] {
+        &self.families
+    }
+
+    /// The declaration that a column comes from.
+    pub fn family(&self, column: usize) -> &VariableFamily {
+        &self.families[self.families.partition_point(|family| family.columns.end <= column)]
+    }
+
+    /// A column's name as the user would write it: `ship[2, 3]`.
+    pub fn variable(&self, column: usize) -> String {
+        let family = self.family(column);
+        family.label(column).map_or_else(|| family.name.clone(), |label| format!("{}[{label}]", family.name))
+    }
+
+    /// `None` for a variable of another model.
+    #[inline]
+    pub fn column(&self, var: Var) -> Option<usize> {
+        let after = self.families.partition_point(|family| family.first.0 <= var.0);
+        self.families[after.checked_sub(1)?].column(var)
+    }
+
+    /// `None` if a variable is another model's. The numbers are not checked.
+    pub fn affine(&self, linear: &Linear) -> Option<Affine> {
+        let mut entries = Vec::with_capacity(linear.terms.len());
+        for term in &linear.terms {
+            entries.push(Entry::new(self.column(term.var)?, term.value));
+        }
+        Some(Affine::new(entries, linear.constant))
+    }
+}

@@ -1,0 +1,184 @@
+//! Canonical expressions, written as text or as LaTeX.
+
+use super::checked::{Atom, Checked, Function, Relation};
+use super::names::Names;
+use crate::ambiguity::{Exponent, Strictness};
+use crate::data::RandomVector;
+use crate::expr::{Affine, Form};
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    Text,
+    Latex,
+}
+
+/// A random vector and the symbol that it goes by.
+pub(super) struct Symbol<'a> {
+    pub vector: &'a RandomVector,
+    pub letter: String,
+}
+
+/// A coefficient and what it multiplies, which is empty for a constant.
+struct Summand {
+    value: f64,
+    factors: String,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Notation<'a> {
+    pub names: &'a Names,
+    pub style: Style,
+}
+
+impl Checked {
+    /// One condition of one chance constraint, on one line: `x[0] >= ξ["fish"]`.
+    pub fn condition_text(&self, chance: usize, condition: usize) -> String {
+        let (vector, condition) = (&self.chances[chance].vector, &self.chances[chance].conditions[condition]);
+        inequality(&self.names, vector, &condition.slack, condition.strictness)
+    }
+}
+
+pub(super) fn inequality(names: &Names, vector: &RandomVector, slack: &Form, strictness: Strictness) -> String {
+    Notation { names, style: Style::Text }.inequality(&Symbol { vector, letter: "ξ".to_owned() }, slack, strictness)
+}
+
+impl Notation<'_> {
+    pub fn pick<T>(self, text: T, latex: T) -> T {
+        if self.style == Style::Text { text } else { latex }
+    }
+
+    pub fn number(self, value: f64) -> String {
+        if self.style == Style::Text { text::number(value) } else { text::latex_number(value) }
+    }
+
+    /// Words, the user's or ours.
+    pub fn words(self, words: &str) -> String {
+        match self.style {
+            Style::Text => text::plain(words),
+            Style::Latex => {
+                let parts: Vec<String> = words.split('∞').map(text::latex).collect();
+                format!(r"\text{{{}}}", parts.join(r"\ensuremath{\infty}"))
+            }
+        }
+    }
+
+    /// A name, with what stands between its brackets.
+    pub fn indexed(self, name: &str, label: Option<&str>) -> String {
+        let is_letter = name.len() == 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
+        let name = if is_letter { name.to_owned() } else { self.words(name) };
+        label.map_or_else(|| name.clone(), |label| self.subscript(&name, label))
+    }
+
+    pub fn variable(self, column: usize) -> String {
+        let family = self.names.family(column);
+        self.indexed(&family.name, family.label(column).as_deref())
+    }
+
+    pub fn relation(self, relation: Relation) -> &'static str {
+        match relation {
+            Relation::AtMost => self.pick("<=", r"\le"),
+            Relation::AtLeast => self.pick(">=", r"\ge"),
+            Relation::Equal => self.pick("==", "="),
+        }
+    }
+
+    /// The function, with `constant` in place of its own.
+    pub fn function(self, function: &Function, constant: f64) -> String {
+        let atoms = function.atoms.iter().map(|term| Summand { value: term.weight, factors: self.atom(&term.atom) });
+        let constant = Summand { value: constant, factors: String::new() };
+        self.sum(atoms.chain(self.multiples(&function.affine, "")).chain([constant]))
+    }
+
+    pub fn form(self, symbol: &Symbol<'_>, form: &Form) -> String {
+        self.sum(self.summands(symbol, form))
+    }
+
+    /// `slack ≥ 0`, with the negative terms moved to the right.
+    pub fn inequality(self, symbol: &Symbol<'_>, slack: &Form, strictness: Strictness) -> String {
+        let (left, right): (Vec<_>, Vec<_>) = self.summands(symbol, slack).into_iter().partition(|s| s.value > 0.0);
+        let is_constant = |side: &[Summand]| side.iter().all(|summand| summand.factors.is_empty());
+        let turned = is_constant(&left) && !is_constant(&right);
+        let left = self.sum(left);
+        let right = self.sum(right.into_iter().map(|summand| Summand { value: -summand.value, ..summand }));
+        match (strictness, turned) {
+            (Strictness::Weak, false) => format!("{left} {} {right}", self.relation(Relation::AtLeast)),
+            (Strictness::Weak, true) => format!("{right} {} {left}", self.relation(Relation::AtMost)),
+            (Strictness::Strict, false) => format!("{left} > {right}"),
+            (Strictness::Strict, true) => format!("{right} < {left}"),
+        }
+    }
+
+    fn subscript(self, base: &str, label: &str) -> String {
+        match self.style {
+            Style::Text => format!("{base}[{}]", text::plain(label)),
+            Style::Latex if label.chars().all(|c| c.is_ascii_digit() || ", ".contains(c)) => {
+                format!("{base}_{{{label}}}")
+            }
+            Style::Latex => format!("{base}_{{{}}}", self.words(label)),
+        }
+    }
+
+    fn component(self, symbol: &Symbol<'_>, component: usize) -> String {
+        match (symbol.vector.names(), self.style) {
+            (None, _) => self.subscript(&symbol.letter, &component.to_string()),
+            (Some(names), Style::Text) => format!("{}[{:?}]", symbol.letter, names[component]),
+            (Some(names), Style::Latex) => format!("{}_{{{}}}", symbol.letter, self.words(&names[component])),
+        }
+    }
+
+    fn atom(self, atom: &Atom) -> String {
+        match atom {
+            Atom::Loss(loss) if self.style == Style::Text => format!("{{{}}}", self.words(&loss.label.name)),
+            Atom::Loss(loss) => self.words(&loss.label.name),
+            Atom::Norm { exponent, entries } => {
+                let entries: Vec<String> = entries.iter().map(|entry| self.sum(self.affine(entry))).collect();
+                let p = self.number(exponent.value());
+                match self.style {
+                    Style::Latex => format!(r"\lVert ({}) \rVert_{{{p}}}", entries.join(r",\ ")),
+                    Style::Text if *exponent == Exponent::INFINITY => format!("norm(LInf; {})", entries.join(", ")),
+                    Style::Text => format!("norm(L{p}; {})", entries.join(", ")),
+                }
+            }
+        }
+    }
+
+    fn multiples(self, affine: &Affine, prefix: &str) -> impl Iterator<Item = Summand> {
+        let factors = move |column| format!("{prefix}{}", self.variable(column));
+        affine.entries.iter().map(move |entry| Summand { value: entry.value, factors: factors(entry.column) })
+    }
+
+    fn affine(self, affine: &Affine) -> impl Iterator<Item = Summand> {
+        self.multiples(affine, "").chain([Summand { value: affine.constant, factors: String::new() }])
+    }
+
+    fn summands(self, symbol: &Symbol<'_>, form: &Form) -> Vec<Summand> {
+        let mut summands = Vec::new();
+        for slope in &form.normal {
+            let component = self.component(symbol, slope.component);
+            summands.extend(self.multiples(&slope.value, &format!("{component}{}", self.pick(" ", r"\,"))));
+            summands.push(Summand { value: slope.value.constant, factors: component });
+        }
+        summands.extend(self.affine(&form.base));
+        summands.retain(|summand| summand.value != 0.0);
+        summands
+    }
+
+    fn sum(self, summands: impl IntoIterator<Item = Summand>) -> String {
+        let mut out = String::new();
+        for Summand { value, factors } in summands.into_iter().filter(|summand| summand.value != 0.0) {
+            out += match (out.is_empty(), value < 0.0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            if factors.is_empty() || value.abs() != 1.0 {
+                out += &self.number(value.abs());
+                out += if factors.is_empty() { "" } else { self.pick(" ", r"\,") };
+            }
+            out += &factors;
+        }
+        if out.is_empty() { "0".to_owned() } else { out }
+    }
+}

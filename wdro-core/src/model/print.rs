@@ -1,0 +1,250 @@
+//! A model as it was declared, with its sums written out.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::checked::{Atom, Chance, Checked, Domain, Kind, Loss, Measure, Relation, Sense};
+use super::declared::Model;
+use super::names::VariableFamily;
+use super::notation::{Notation, Style, Symbol};
+use crate::ambiguity::Strictness;
+use crate::data::RandomVector;
+use crate::error::Result;
+use crate::expr::{Form, Indices};
+
+/// A LaTeX line is broken before a sign once it holds this many terms.
+const TERMS_PER_LINE: usize = 6;
+
+/// One statement a line, with like terms merged and numbers to seven digits. A model with a mistake prints the mistake.
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let checked = match self.check() {
+            Ok(checked) => checked,
+            Err(mistake) => return write!(f, "a model with a mistake at {mistake}"),
+        };
+        let [objective, sections @ ..] = Printer::new(&checked, Style::Text).sections();
+        write!(f, "{} {}", objective.heading, objective.lines.concat())?;
+        for section in sections.iter().filter(|section| !section.lines.is_empty()) {
+            write!(f, "\n{}", section.heading)?;
+            section.lines.iter().try_for_each(|line| write!(f, "\n  {}", line.replace('\n', "\n    ")))?;
+        }
+        Ok(())
+    }
+}
+
+impl Model {
+    /// The model as an `align*` environment, which needs `amsmath` and `amssymb`. Names stay text, whatever they hold.
+    ///
+    /// It fails as [`validate`](Self::validate) does.
+    pub fn to_latex(&self) -> Result<String> {
+        let mut rows = Vec::new();
+        for section in Printer::new(&self.check()?, Style::Latex).sections() {
+            let mut heading = format!(r"\text{{{}}} \quad ", section.heading);
+            for line in &section.lines {
+                let line = line.replace('\n', " \\\\\n& \\qquad ");
+                rows.push(format!("{}& {line}", std::mem::take(&mut heading)));
+            }
+        }
+        Ok(format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", rows.join(" \\\\\n")))
+    }
+}
+
+/// A line break within one of the lines continues its statement.
+struct Section {
+    heading: &'static str,
+    lines: Vec<String>,
+}
+
+/// A random vector of the model, and its support.
+struct Random<'a> {
+    symbol: Symbol<'a>,
+    support: &'a [Form],
+}
+
+struct Printer<'a> {
+    model: &'a Checked,
+    notation: Notation<'a>,
+    losses: Vec<&'a Loss>,
+    /// In the order in which they were made.
+    vectors: Vec<Random<'a>>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(model: &'a Checked, style: Style) -> Self {
+        let notation = Notation { names: &model.names, style };
+        let rows = model.constraints.iter().flat_map(|family| &family.rows).map(|row| &row.function);
+        let mut losses = BTreeMap::new();
+        for term in rows.chain([&model.objective]).flat_map(|function| &function.atoms) {
+            if let Atom::Loss(loss) = &term.atom {
+                losses.insert(loss.id.0, &**loss);
+            }
+        }
+        let is_random = |form: &Form| !form.normal.is_empty();
+        let chances = model.chances.iter().filter(|chance| chance.conditions.iter().any(|c| is_random(&c.slack)));
+        let of_losses = losses.values().filter(|loss| loss.pieces.iter().any(is_random));
+        let uses = chances.map(|c| (&c.vector, &c.support)).chain(of_losses.map(|loss| (&loss.vector, &loss.support)));
+        let distinct: BTreeMap<_, _> = uses.map(|(vector, support)| (vector.id(), (vector, support))).collect();
+        let letter = |number: usize| match distinct.len() {
+            1 => notation.pick("ξ", r"\xi").to_owned(),
+            _ => notation.pick(format!("ξ{number}"), format!(r"\xi^{{({number})}}")),
+        };
+        let random = |(&(vector, support), number): (&(_, &'a Vec<Form>), _)| Random {
+            symbol: Symbol { vector, letter: letter(number) },
+            support,
+        };
+        let vectors = distinct.values().zip(1..).map(random).collect();
+        Self { model, notation, losses: losses.into_values().collect(), vectors }
+    }
+
+    fn sections(&self) -> [Section; 4] {
+        let (model, notation) = (self.model, self.notation);
+        let heading = if model.sense == Sense::Minimize { "minimize" } else { "maximize" };
+        let objective = self.wrapped(notation.function(&model.objective, model.objective.affine.constant));
+        let mut constraints = Vec::new();
+        for family in &model.constraints {
+            for (position, row) in family.rows.iter().enumerate() {
+                let left = self.wrapped(notation.function(&row.function, 0.0));
+                let (relation, right) =
+                    (notation.relation(row.relation), notation.number(-row.function.affine.constant));
+                constraints.push(format!("{}{left} {relation} {right}", self.title(&family.row_name(position))));
+            }
+        }
+        constraints.extend(model.chances.iter().map(|chance| self.chance(chance)));
+        let losses = self.losses.iter().map(|loss| self.loss(loss));
+        let definitions = losses.chain(self.vectors.iter().map(|random| self.vector(random))).collect();
+        let variables = model.names.families().iter().flat_map(|family| self.variables(family)).collect();
+        [
+            Section { heading, lines: vec![objective] },
+            Section { heading: "subject to", lines: constraints },
+            Section { heading: "where", lines: definitions },
+            Section { heading: "variables", lines: variables },
+        ]
+    }
+
+    fn title(&self, name: &str) -> String {
+        self.notation.words(&format!("{name}:")) + self.notation.pick(" ", r"\ ")
+    }
+
+    /// Breaks a long LaTeX sum at signs that lie outside every brace, and so outside the user's text.
+    fn wrapped(&self, sum: String) -> String {
+        if self.notation.style == Style::Text {
+            return sum;
+        }
+        let (mut out, mut depth, mut terms, mut escaped) = (String::new(), 0, 0, false);
+        for c in sum.chars() {
+            match c {
+                _ if escaped => {}
+                '{' => depth += 1,
+                '}' => depth -= 1,
+                '+' | '-' if depth == 0 && out.ends_with(' ') => {
+                    terms += 1;
+                    if terms % TERMS_PER_LINE == 0 {
+                        out.pop();
+                        out.push_str("\n{} ");
+                    }
+                }
+                _ => {}
+            }
+            escaped = c == '\\' && !escaped;
+            out.push(c);
+        }
+        out
+    }
+
+    fn with_symbol<T>(&self, vector: &RandomVector, write: impl FnOnce(&Symbol<'_>) -> T) -> T {
+        match self.vectors.binary_search_by_key(&vector.id(), |random| random.symbol.vector.id()) {
+            Ok(position) => write(&self.vectors[position].symbol),
+            Err(_) => write(&Symbol { vector, letter: String::new() }),
+        }
+    }
+
+    fn chance(&self, chance: &Chance) -> String {
+        let notation = self.notation;
+        let conditions: Vec<String> = self.with_symbol(&chance.vector, |symbol| {
+            let conditions = chance.conditions.iter();
+            conditions.map(|c| self.wrapped(notation.inequality(symbol, &c.slack, c.strictness))).collect()
+        });
+        format!(
+            "{}{}{}{} {} 1 - {}\n{}",
+            self.title(&chance.label.name),
+            notation.pick("P[", r"\mathbb{P}\bigl["),
+            conditions.join(";\n"),
+            notation.pick("]", r"\bigr]"),
+            notation.relation(Relation::AtLeast),
+            notation.number(chance.risk),
+            notation.words(&format!("over {}", chance.ball)),
+        )
+    }
+
+    fn loss(&self, loss: &Loss) -> String {
+        let notation = self.notation;
+        let pieces: Vec<String> = self.with_symbol(&loss.vector, |symbol| {
+            loss.pieces.iter().map(|piece| self.wrapped(notation.form(symbol, piece))).collect()
+        });
+        let body = match pieces.as_slice() {
+            [piece] => piece.clone(),
+            _ => format!("{}({})", notation.pick("max", r"\max"), pieces.join(notation.pick(", ", r",\ "))),
+        };
+        let measure = match (loss.measure, notation.style) {
+            (Measure::Mean, Style::Text) => format!("E[{body}]"),
+            (Measure::Mean, Style::Latex) => format!(r"\sup \mathbb{{E}}\bigl[{body}\bigr]"),
+            (Measure::Cvar { risk }, Style::Text) => format!("CVaR[{body}] at {}", notation.number(risk)),
+            (Measure::Cvar { risk }, Style::Latex) => {
+                format!(r"\sup \operatorname{{CVaR}}_{{{}}}\bigl[{body}\bigr]", notation.number(risk))
+            }
+        };
+        let ball = if loss.radius == 0.0 {
+            "over the empirical distribution".to_owned()
+        } else {
+            format!("over a Wasserstein ball of radius {} in the {}", loss.radius, loss.ground)
+        };
+        format!("{}{measure}\n{}", self.title(&loss.label.name), notation.words(&ball))
+    }
+
+    fn vector(&self, Random { symbol, support }: &Random<'_>) -> String {
+        let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let (samples, components) =
+            (count(symbol.vector.sample_count(), "sample"), count(symbol.vector.dim(), "component"));
+        let ending = if support.is_empty() { "" } else { ", and its support is" };
+        let mut line = symbol.letter.clone() + &self.notation.words(&format!(" has {samples} of {components}{ending}"));
+        for form in *support {
+            line.push('\n');
+            line += &self.wrapped(self.notation.inequality(symbol, form, Strictness::Weak));
+        }
+        line
+    }
+
+    /// One line if the variables of a grid share their bounds, and one a variable otherwise.
+    fn variables(&self, family: &VariableFamily) -> Vec<String> {
+        let domains = &self.model.variables[family.columns.clone()];
+        match (&*family.indices, domains) {
+            (Indices::Grid(axes), [first, rest @ ..]) if rest.iter().all(|domain| domain == first) => {
+                let axis = |axis: &std::ops::Range<usize>| {
+                    self.notation.pick(format!("{axis:?}"), format!("{}...{}", axis.start, axis.end - 1))
+                };
+                let axes: Vec<String> = axes.iter().map(axis).collect();
+                vec![self.domain(&self.notation.indexed(&family.name, Some(&axes.join(", "))), *first)]
+            }
+            _ => {
+                let members = family.columns.clone().zip(domains);
+                members.map(|(column, domain)| self.domain(&self.notation.variable(column), *domain)).collect()
+            }
+        }
+    }
+
+    fn domain(&self, name: &str, domain: Domain) -> String {
+        let notation = self.notation;
+        if domain == Domain::BINARY {
+            return format!("{name}{}", notation.words(", binary"));
+        }
+        let (lower, upper) = (notation.number(domain.lower), notation.number(domain.upper));
+        let (below, above) = (notation.relation(Relation::AtMost), notation.relation(Relation::AtLeast));
+        let bounds = match (domain.lower.is_finite(), domain.upper.is_finite()) {
+            (true, true) => format!("{lower} {below} {name} {below} {upper}"),
+            (true, false) => format!("{name} {above} {lower}"),
+            (false, true) => format!("{name} {below} {upper}"),
+            (false, false) => format!("{name}{}", notation.words(", free")),
+        };
+        if domain.kind == Kind::Integer { bounds + &notation.words(", integer") } else { bounds }
+    }
+}

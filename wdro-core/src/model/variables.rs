@@ -1,0 +1,282 @@
+//! Declaring variables.
+
+use std::fmt;
+use std::hash::Hash;
+use std::iter::Take;
+use std::ops::{Range, RangeInclusive};
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::checked::{Domain, Kind};
+use super::declared::Model;
+use super::names::VariableFamily;
+use crate::error::{Fault, Mistake, Origin};
+use crate::expr::{Indices, Keys, Labels, Number, Var, Vars};
+use crate::limits::{MAX_VARIABLES, check_size};
+
+/// The values that a variable may take. Each method narrows them further.
+///
+/// ```
+/// # use wdro_core::{Bounds, Model};
+/// let mut model = Model::new();
+/// let trucks = model.variable("trucks", Bounds::free().at_least(0).at_most(12).integer());
+/// assert!(model.to_string().contains("0 <= trucks <= 12, integer"));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Bounds(Domain);
+
+impl Bounds {
+    /// Any real number.
+    pub const fn free() -> Self {
+        Self(Domain::FREE)
+    }
+
+    /// 0 or 1.
+    pub const fn binary() -> Self {
+        Self(Domain::BINARY)
+    }
+
+    /// No less than `lower`, which may be `f64::NEG_INFINITY`.
+    pub fn at_least(mut self, lower: impl Number) -> Self {
+        let lower = lower.into_f64();
+        if lower > self.0.lower || lower.is_nan() {
+            self.0.lower = lower;
+        }
+        self
+    }
+
+    /// No more than `upper`, which may be `f64::INFINITY`.
+    pub fn at_most(mut self, upper: impl Number) -> Self {
+        let upper = upper.into_f64();
+        if upper < self.0.upper || upper.is_nan() {
+            self.0.upper = upper;
+        }
+        self
+    }
+
+    /// Whole numbers only.
+    pub const fn integer(mut self) -> Self {
+        self.0.kind = Kind::Integer;
+        self
+    }
+}
+
+/// The index sets of [`Model::array`]: `a..b` or `a..=b` over `usize`, or a tuple of two to six of them.
+pub trait Ranges: Grid {
+    /// `usize` for one range, and a tuple of them for several.
+    type Key: Copy;
+
+    #[doc(hidden)]
+    fn key(point: &[usize]) -> Self::Key;
+}
+
+pub trait Grid {
+    fn axes(self) -> Vec<Range<usize>>;
+}
+
+pub trait Axis {
+    fn axis(self) -> Range<usize>;
+}
+
+impl Axis for Range<usize> {
+    fn axis(self) -> Range<usize> {
+        self
+    }
+}
+
+impl Axis for RangeInclusive<usize> {
+    fn axis(self) -> Range<usize> {
+        *self.start()..self.end().saturating_add(1)
+    }
+}
+
+impl<A: Axis> Grid for A {
+    fn axes(self) -> Vec<Range<usize>> {
+        vec![self.axis()]
+    }
+}
+
+impl<A: Axis> Ranges for A {
+    type Key = usize;
+
+    fn key(point: &[usize]) -> usize {
+        point[0]
+    }
+}
+
+macro_rules! grids {
+    (@index $axis:ident) => { usize };
+    ($(($($axis:ident $at:tt),*))*) => {$(
+        impl<$($axis: Axis),*> Grid for ($($axis),*) {
+            fn axes(self) -> Vec<Range<usize>> {
+                vec![$(self.$at.axis()),*]
+            }
+        }
+
+        impl<$($axis: Axis),*> Ranges for ($($axis),*) {
+            type Key = ($(grids!(@index $axis)),*);
+
+            fn key(point: &[usize]) -> Self::Key {
+                ($(point[$at]),*)
+            }
+        }
+    )*};
+}
+
+grids!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));
+
+/// Keyed variables on their way into a model.
+#[derive(Debug)]
+pub struct Listing<K> {
+    keys: Vec<K>,
+    labels: Labels,
+    domains: Vec<Domain>,
+    /// The least length of each index set that is being run through.
+    lengths: Vec<usize>,
+    /// How many keys there are at least, once that is known to be too many.
+    excess: Option<usize>,
+}
+
+impl<K> Default for Listing<K> {
+    fn default() -> Self {
+        Self { keys: Vec::new(), labels: Labels::default(), domains: Vec::new(), lengths: Vec::new(), excess: None }
+    }
+}
+
+impl<K> Listing<K> {
+    /// Runs through one index set of a full product, or through none of it if the product is sure to be too large.
+    pub fn factor<I: IntoIterator>(&mut self, depth: usize, set: I) -> Take<I::IntoIter> {
+        let set = set.into_iter();
+        self.lengths.truncate(depth);
+        self.lengths.push(set.size_hint().0);
+        let count = self.lengths.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
+        if count > MAX_VARIABLES {
+            self.excess = Some(count);
+        }
+        set.take(if self.excess.is_some() { 0 } else { usize::MAX })
+    }
+
+    /// The number of keys so far.
+    pub fn count(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// Adds a variable, and says whether there is room for more.
+    pub fn push(&mut self, label: fmt::Arguments<'_>, bounds: Bounds, key: K) -> bool {
+        if self.keys.len() == MAX_VARIABLES {
+            self.excess = Some(MAX_VARIABLES + 1);
+            return false;
+        }
+        self.keys.push(key);
+        self.labels.push(label);
+        self.domains.push(bounds.0);
+        true
+    }
+}
+
+impl Model {
+    /// Declares one variable.
+    #[track_caller]
+    pub fn variable(&mut self, name: impl Into<String>, bounds: Bounds) -> Var {
+        let origin = Location::caller();
+        if !self.has_room(1, origin) {
+            return Var::REFUSED;
+        }
+        self.register(name.into(), Arc::new(Indices::Scalar), [bounds.0], origin)
+    }
+
+    /// Declares a variable for every point of one range or of a tuple of ranges. See [`Vars`] for an example.
+    #[track_caller]
+    pub fn array<R: Ranges>(
+        &mut self,
+        name: impl Into<String>,
+        ranges: R,
+        mut bounds: impl FnMut(R::Key) -> Bounds,
+    ) -> Vars<R::Key> {
+        let (origin, axes) = (Location::caller(), ranges.axes());
+        let count = axes.iter().fold(1_usize, |count, axis| count.saturating_mul(axis.len()));
+        if !self.has_room(count, origin) {
+            return Vars::new(Keys::grid(name.into(), Vec::new(), vec![0..0; axes.len()]), None);
+        }
+        let mut point: Vec<usize> = axes.iter().map(|axis| axis.start).collect();
+        let mut list = Vec::with_capacity(count);
+        for _ in 0..count {
+            list.push(R::key(&point));
+            for (index, axis) in point.iter_mut().zip(&axes).rev() {
+                *index += 1;
+                if *index < axis.end {
+                    break;
+                }
+                *index = axis.start;
+            }
+        }
+        let keys = Keys::grid(name.into(), list, axes);
+        let domains = keys.list.iter().map(|&key| bounds(key).0);
+        let first = self.register(keys.name.clone(), Arc::clone(&keys.indices), domains, origin);
+        Vars::new(keys, Some(first))
+    }
+
+    /// Declares a variable for every key. No key may repeat. See [`Vars`] for an example.
+    #[track_caller]
+    pub fn keyed<K: Hash + Eq + fmt::Debug>(
+        &mut self,
+        name: impl Into<String>,
+        keys: impl IntoIterator<Item = K>,
+        mut bounds: impl FnMut(&K) -> Bounds,
+    ) -> Vars<K> {
+        let mut listing = Listing::default();
+        for key in listing.factor(0, keys) {
+            let label = format!("{key:?}");
+            if !listing.push(format_args!("{label}"), bounds(&key), key) {
+                break;
+            }
+        }
+        self.__listed(name, listing)
+    }
+
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn __listed<K: Hash + Eq>(&mut self, name: impl Into<String>, listing: Listing<K>) -> Vars<K> {
+        let origin = Location::caller();
+        if !self.has_room(listing.excess.unwrap_or(listing.keys.len()), origin) {
+            return Vars::new(Keys::listed(name.into(), Vec::new(), Labels::default()).0, None);
+        }
+        let (keys, repeat) = Keys::listed(name.into(), listing.keys, listing.labels);
+        if let Some(label) = repeat.and_then(|position| keys.indices.label(position)) {
+            let message = format!("{}[{label}] is declared twice; the keys of an array must differ", keys.name);
+            self.record(Fault::new(Mistake::Key, message).at(origin));
+        }
+        let first = self.register(keys.name.clone(), Arc::clone(&keys.indices), listing.domains, origin);
+        Vars::new(keys, Some(first))
+    }
+
+    /// Restricts a variable to whole numbers.
+    #[track_caller]
+    pub fn set_integer(&mut self, var: Var) {
+        match self.names.column(var) {
+            Some(column) => self.domains[column].kind = Kind::Integer,
+            None => self.record_foreign("the variable given to `set_integer`"),
+        }
+    }
+
+    fn has_room(&mut self, count: usize, origin: Origin) -> bool {
+        let room = check_size(self.domains.len().saturating_add(count), MAX_VARIABLES, "variables");
+        room.map_err(|fault| self.record(fault.at(origin))).is_ok()
+    }
+
+    fn register(
+        &mut self,
+        name: String,
+        indices: Arc<Indices>,
+        domains: impl IntoIterator<Item = Domain>,
+        origin: Origin,
+    ) -> Var {
+        let start = self.domains.len();
+        self.domains.extend(domains);
+        let columns = start..self.domains.len();
+        let first = Var::reserve(columns.len());
+        self.names.push(VariableFamily { name, columns, origin, indices, first });
+        first
+    }
+}

@@ -1,0 +1,113 @@
+//! What follows `over`.
+
+use proc_macro2::{Delimiter, Ident, TokenTree};
+use syn::{Expr, Result};
+
+use crate::tokens::{Inside, Tokens};
+
+const SETS: [&str; 6] = ["wasserstein", "wasserstein_inf", "empirical", "kl", "chi_squared", "variation"];
+const NORMS: &str = "`Norm::L1`, `Norm::L2`, `Norm::LInf` or `Norm::Lp(p)`";
+
+pub enum Ambiguity {
+    /// The name is that of the constructor too.
+    Named { name: Ident, family: Box<Family> },
+    /// `{ expression }`.
+    Value(Box<Expr>),
+}
+
+pub enum Family {
+    Empirical,
+    Transport { radius: Expr, metric: Expr },
+    Divergence { radius: Expr, centre: Option<Centre> },
+}
+
+pub enum Centre {
+    /// `kde(h)`, and any methods called on it.
+    Kernel {
+        bandwidth: Expr,
+        methods: proc_macro2::TokenStream,
+    },
+    Value(Expr),
+}
+
+impl Ambiguity {
+    pub fn parse(tokens: Tokens<'_>) -> Result<Self> {
+        let (set, length) = match tokens.trees.first() {
+            Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
+                let inside = Inside::of(tokens.trees.first(), Delimiter::Brace);
+                let value = inside.and_then(|inside| inside.tokens().rust("").ok());
+                (Self::Value(value.map_or_else(|| tokens.take(1).rust("an `Ambiguity`"), Ok)?), 1)
+            }
+            Some(TokenTree::Ident(name)) => {
+                (Self::Named { name: name.clone(), family: Box::new(Family::parse(name, tokens)?) }, 2)
+            }
+            _ => {
+                return Err(
+                    tokens.error("expected an ambiguity set after `over`; write `over wasserstein(θ, Norm::L2)`")
+                );
+            }
+        };
+        if !tokens.skip(length).is_empty() {
+            let message =
+                "nothing more belongs after the ambiguity set; give a name outside the macro, with `.named(\"..\")`";
+            return Err(tokens.skip(length).error(message));
+        }
+        Ok(set)
+    }
+}
+
+impl Family {
+    fn parse(name: &Ident, tokens: Tokens<'_>) -> Result<Self> {
+        let (name, head) = (name.to_string(), tokens.take(1));
+        let Some(&known) = SETS.iter().find(|known| **known == name) else { return Err(head.error(unknown(&name))) };
+        let usage = match known {
+            "empirical" => "empirical()".to_owned(),
+            "wasserstein" | "wasserstein_inf" => format!("{known}(θ, Norm::L2)"),
+            _ => format!("{known}(0.05)"),
+        };
+        let Some(inside) = Inside::of(tokens.trees.get(1), Delimiter::Parenthesis) else {
+            return Err(head.error(format!("`{known}` needs its parentheses; write `{usage}`")));
+        };
+        let (arguments, parentheses) = (inside.tokens().list(','), tokens.skip(1).take(1));
+        let radius = |tokens: &Tokens<'_>| tokens.rust(&format!("a radius, as in `{usage}`"));
+        match (known, arguments.as_slice()) {
+            ("empirical", []) => Ok(Self::Empirical),
+            ("empirical", _) => {
+                Err(inside.tokens().error("the empirical distribution has no radius; write `empirical()`"))
+            }
+            (_, []) => Err(parentheses.error(format!("the radius is missing; write `{usage}`"))),
+            (_, [_, _, extra, ..]) => Err(extra.error(format!("one argument too many; write `{usage}`"))),
+            ("wasserstein" | "wasserstein_inf", [_]) => Err(parentheses
+                .error(format!("a Wasserstein ball needs a radius and a norm; write `{usage}`, with {NORMS}"))),
+            ("wasserstein" | "wasserstein_inf", [first, second]) => {
+                Ok(Self::Transport { radius: radius(first)?, metric: second.rust(&format!("a norm: {NORMS}"))? })
+            }
+            (_, [first, rest @ ..]) => {
+                Ok(Self::Divergence { radius: radius(first)?, centre: rest.first().map(Centre::parse).transpose()? })
+            }
+        }
+    }
+}
+
+impl Centre {
+    fn parse(tokens: &Tokens<'_>) -> Result<Self> {
+        match Inside::of(tokens.trees.get(1), Delimiter::Parenthesis).filter(|_| tokens.is_word(0, "kde")) {
+            Some(inside) => Ok(Self::Kernel {
+                bandwidth: inside.tokens().rust("one bandwidth, as in `kde(0.1)`")?,
+                methods: quote::ToTokens::into_token_stream(tokens.skip(2)),
+            }),
+            None => tokens.rust("a kernel estimate, as in `kde(0.1)`").map(Self::Value),
+        }
+    }
+}
+
+fn unknown(name: &str) -> String {
+    let likeness = |known: &str| strsim::normalized_damerau_levenshtein(&name.to_lowercase(), known);
+    match SETS.iter().filter(|known| likeness(known) >= 0.6).max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(known) => format!("unknown ambiguity set `{name}`; did you mean `{known}`?"),
+        None => format!(
+            "unknown ambiguity set `{name}`; write `wasserstein(θ, norm)`, `wasserstein_inf(θ, norm)`, `empirical()`, \
+             `kl(d)`, `chi_squared(d)` or `variation(d)`, or put an `Ambiguity` value in braces: `over {{ {name} }}`"
+        ),
+    }
+}

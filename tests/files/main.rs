@@ -1,0 +1,11 @@
+//! Samples come in from files, and programs go out to them.
+
+mod ambiguous;
+mod errors;
+mod fixture;
+mod options;
+mod real;
+mod saved;
+mod vector;
+#[cfg(feature = "xlsx")]
+mod workbook;

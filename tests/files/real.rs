@@ -1,0 +1,48 @@
+//! Public data sets, which are not part of the repository, against a plain split at each comma.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use wdro::{Error, Missing, RandomVector, SampleReader};
+
+use crate::fixture::{assert_noted, rows};
+
+fn data(name: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
+    if !path.exists() {
+        assert!(std::env::var_os("CI").is_none(), "{} is absent", path.display());
+        writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
+        return None;
+    }
+    Some(path)
+}
+
+/// The last `count` cells of each line below the header, with 0 for a blank.
+fn last_cells(path: &Path, count: usize) -> Vec<Vec<f64>> {
+    let numbers = |line: &str| {
+        let cells: Vec<&str> = line.split(',').collect();
+        cells[cells.len() - count..]
+            .iter()
+            .map(|cell| if cell.is_empty() { 0.0 } else { cell.parse().unwrap() })
+            .collect()
+    };
+    std::fs::read_to_string(path).unwrap().lines().skip(1).map(numbers).collect()
+}
+
+#[test]
+fn monthly_returns_load_as_they_are() {
+    let Some(path) = data("french/french.csv") else { return };
+    let ξ = RandomVector::from_csv(&path).unwrap();
+    assert_eq!(rows(&ξ), last_cells(&path, 35));
+    assert_eq!((ξ.sample_count(), ξ.labels().unwrap()[0].as_str()), (819, "1949-01-01"));
+    assert_noted(&ξ, "labels are taken from \"dates\"");
+}
+
+#[test]
+fn bike_stations_load_with_options() {
+    let Some(path) = data("bixi/bixi_station_departures.csv") else { return };
+    assert!(matches!(RandomVector::from_csv(&path), Err(Error::File { row: Some(_), column: Some(_), .. })));
+    let ξ = SampleReader::new().transpose().missing(Missing::Fill(0.0)).read(&path).unwrap();
+    assert_eq!((ξ.dim(), ξ.names().unwrap().len(), ξ.labels().unwrap()[0].as_str()), (587, 587, "2019-04-15"));
+    assert_eq!(ξ.samples().as_slice(), last_cells(&path, ξ.sample_count()).concat());
+}

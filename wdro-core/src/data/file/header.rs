@@ -120,8 +120,7 @@ fn is_numeric_header(table: &Table, columns: &[usize], is_labelled: bool) -> Rea
         && heads.len() > usize::from(first == 1) * 2
         && share(&|value| value.fract() != 0.0 || value.abs() > 5.0 * heads.len() as f64) > 0.75;
     // A single column may well begin with a zero, unless many values follow and none of them is whole.
-    let is_likely_zero = heads.len() == 1
-        && (table.height() <= 10 || share(&|value| value.fract() == 0.0) > 0.0);
+    let is_likely_zero = heads.len() == 1 && (table.height() <= 10 || share(&|value| value.fract() == 0.0) > 0.0);
     if lists_years || (counts && !is_likely_zero && (heads.len() > 5 || is_unlike_the_rest)) {
         let what = if lists_years { "years" } else { "column numbers" };
         let message = format!("{} can be a header of {what} or a sample; {SETTLE}", table.row_name(0));

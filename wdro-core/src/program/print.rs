@@ -173,6 +173,7 @@ impl fmt::Display for Program {
 
 impl Program {
     /// The program as an `align*` environment of the package `amsmath`, with numbers rounded to seven digits.
+    /// A program longer than a page needs `\allowdisplaybreaks`.
     pub fn to_latex(&self) -> String {
         let printer = Printer::new(self, &LATEX);
         let objective = printer.affine(&self.objective, &mut 0);

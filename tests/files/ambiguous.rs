@@ -38,13 +38,16 @@ fn header_or_sample() {
     settles("1O\n20\n", (1, 1), "header(true)", header(true), &[20.0]);
     settles("about 1.5\n20\n", (1, 1), "header(true)", header(true), &[20.0]);
     settles("2019,2020\n5,6\n7,8\n", (1, 1), "header(true)", header(true), &[5.0, 7.0]);
-    settles("shop,2019,2020\nnorth,5,6\n", (1, 2), "header(false)", header(true), &[5.0]);
+    settles("shop,2019,2020\nnorth,5,6\nsouth,7,8\n", (1, 2), "header(true)", header(true), &[5.0, 7.0]);
     settles("0,1\n0.5,0.1\n0.2,0.3\n0.7,0.9\n", (1, 1), "header(false)", header(false), &[0.0, 0.5, 0.2, 0.7]);
 }
 
 #[test]
 fn label_or_bad_cell() {
     settles("a,b\n1,2\nx,4\n5,6\n", (3, 1), "labels(true)", SampleReader::new().labels(true), &[2.0, 4.0, 6.0]);
+    assert_refused(read("a,b\noops,2\n"), (2, 1), "not a number");
+    assert_refused(read("Mon,,\nTue,1,2\nWed,3,4\n"), (1, 2), "is blank");
+    assert_refused(read("day,a\nMon,1,234\nTue,2,345\n"), (2, 0), "quote a cell that holds a comma");
     assert_refused(read("x,2\n3,4\n5,6\n"), (1, 1), "not a number");
     assert_refused(read("weight,b\n12 kg,2\n13 kg,4\n"), (2, 1), "a unit belongs in the header");
 }

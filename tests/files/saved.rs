@@ -80,13 +80,18 @@ fn a_leading_column_becomes_the_labels() {
         ("Year,", ["2021", "2022", "2023"]),
         (",", ["0", "1", "2"]),
         ("Unnamed: 0,", ["7", "2", "5"]),
-        ("", ["1", "2", "3"]),
     ];
     for (corner, labels @ [a, b, c]) in cases {
         let ξ = assert_clean(format!("{corner}café,rate\n{a},1234.5,0.07\n{b},-20,0.011\n{c},3,0.5\n"));
         assert_eq!(ξ.labels().unwrap(), labels);
         assert_noted(&ξ, "labels are taken from");
     }
+}
+
+#[test]
+fn row_names_need_no_heading() {
+    let ξ = assert_clean("\"café\" \"rate\"\n\"1\" 1234.5 0.07\n\"2\" -20 0.011\n\"3\" 3 0.5\n");
+    assert_eq!(ξ.labels().unwrap(), ["1", "2", "3"]);
 }
 
 #[test]

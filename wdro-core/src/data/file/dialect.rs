@@ -139,7 +139,8 @@ impl<'a> Doubt<'a> {
             (_, Some(Mark::Comma)) | (Some(1), Some(Mark::Point)) => Ok(None),
             (Some(2..), _) | (_, Some(Mark::Point)) => Ok(Some(b',')),
             _ if is_headed && self.splits_badly => Ok(None),
-            _ if is_headed || self.splits_badly => Err(Flaw::in_row(self.row, either)),
+            _ if self.splits_badly => Err(Flaw::in_row(self.row, format!("{either}, in rows of equal length"))),
+            _ if is_headed => Err(Flaw::in_row(self.row, either)),
             _ => {
                 notes.push(format!("{example} was read as several numbers; `delimiter(';')` makes it one"));
                 Ok(Some(b','))

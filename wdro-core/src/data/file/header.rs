@@ -145,7 +145,9 @@ pub(super) fn has_labels(table: &Table, start: usize) -> bool {
         return true;
     }
     if cells.clone().all(|cell| cell.class() != Class::Number) {
-        return cells.clone().any(|cell| cell.class() == Class::Text && !cell.is_near_number());
+        // One word below a header is no likelier a label than a bad cell.
+        let is_lone_word = start == 1 && cells.len() == 1 && !is_key(corner) && !cells.clone().all(is_date);
+        return !is_lone_word && cells.clone().any(|cell| cell.class() == Class::Text && !cell.is_near_number());
     }
     let is_day = |cell: Cell| {
         let fits = |n: u64| {

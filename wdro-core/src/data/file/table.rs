@@ -122,7 +122,10 @@ fn titles(grid: &Grid) -> usize {
         let (line, next) = (&lines[index], &lines[index + 1]);
         let header_follows = (index + 1..first_data.unwrap_or(0)).any(|later| is_header(&lines[later]));
         let is_set_apart = !is_full(line) || is_gap(line, next) || is_comment(grid, line);
-        let is_lone = grid.filled(line).count() == 1 && !is_full(line);
+        // `Mon,,` right above `Tue,1,2` is a sample whose values are missing.
+        let is_label =
+            line.written == next.written && !is_gap(line, next) && starts_with_text(grid, next) && has_number(next);
+        let is_lone = grid.filled(line).count() == 1 && !is_full(line) && !is_label;
         starts_with_text(grid, line)
             && (is_lone
                 || (is_set_apart && header_follows)
@@ -148,7 +151,8 @@ fn footnotes(grid: &Grid, lines: &[Line]) -> usize {
     start.map_or(0, |start| lines.len() - start)
 }
 
-/// A header one cell short, above rows that each begin with a name or with their own number.
+/// A header one cell short, above rows that each begin with a name or with their own number. Between commas,
+/// the extra cell may as well come from an unquoted `1,234`.
 fn lacks_corner(grid: &Grid, lines: &[Line]) -> bool {
     let [header, body @ ..] = lines else { return false };
     let is_row_name =
@@ -156,7 +160,8 @@ fn lacks_corner(grid: &Grid, lines: &[Line]) -> bool {
     let is_named = |(index, line): (usize, &Line)| {
         line.written == header.written.map(|written| written + 1) && is_row_name(index, grid.cell(line, 0))
     };
-    header.written == Some(header.extent as u32)
+    grid.source != Source::Delimited(b',')
+        && header.written == Some(header.extent as u32)
         && body.len() > 1
         && body.iter().any(|line| line.extent > header.extent)
         && grid.filled(header).all(|cell| cell.class() == Class::Text)

@@ -1,11 +1,15 @@
 //! Norms, ambiguity sets, and the closed forms that judge a fixed decision. Nothing here needs a solver.
 
 mod ball;
+mod certificate;
+mod distribution;
 mod divergence;
 mod ground;
+mod halfspace;
 mod norm;
 mod risk;
 mod set;
+mod transport;
 
 pub(crate) use ball::{Ball, Geometry};
 pub(crate) use ground::{Ground, Weight};
@@ -13,6 +17,11 @@ pub(crate) use norm::{Exponent, p_norm};
 pub use norm::{Metric, Norm};
 pub(crate) use risk::{Tail, check_radius, check_risk};
 pub use set::{Ambiguity, Kde};
+pub use certificate::Certificate;
+pub use distribution::Distribution;
+pub(crate) use halfspace::HalfSpace;
+pub use transport::worst_case_value_at_risk;
+pub(crate) use transport::{cost_of_moving, level_withstanding};
 
 /// Whether a condition with a slack of exactly zero is unsafe (`<`, `>`) or safe (`<=`, `>=`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,154 @@
+//! The closed-form verdict on one decision and one chance constraint.
+
+use std::fmt;
+use std::panic::Location;
+
+use super::ball::{Ball, Geometry, RISK_ROUNDING};
+use super::halfspace::{Boundary, HalfSpace, signed_distances};
+use super::risk::Tail;
+use super::transport::{cost_of_moving, mass_moved};
+use crate::data::RandomVector;
+use crate::error::{Fault, Mistake, Result};
+
+/// How a decision stands against a chance constraint, worked out from the samples in closed form. No solver has a part
+/// in it.
+#[derive(Clone)]
+pub struct Certificate {
+    pub(crate) set: Vec<HalfSpace>,
+    pub(crate) ball: Ball,
+    risk: f64,
+    slacks: Vec<f64>,
+    violation: f64,
+}
+
+impl Certificate {
+    pub(crate) fn new(set: Vec<HalfSpace>, ball: Ball, risk: f64) -> Self {
+        let slacks = signed_distances(&set, &ball.centre, Boundary::Measured);
+        let mut certificate = Self { set, ball, risk, slacks, violation: 0.0 };
+        let (ball, count) = (&certificate.ball, certificate.slacks.len() as f64);
+        let violation = if certificate.set.iter().all(HalfSpace::is_certain) {
+            certificate.empirical_violation()
+        } else if ball.has_budget() {
+            mass_moved(&mut certificate.slacks.clone(), ball.radius * count) / count
+        } else {
+            ball.violation_with(certificate.unsafe_samples(&ball.centre, ball.reach()).len())
+        };
+        let rounding = risk * RISK_ROUNDING + 2.0 * f64::EPSILON;
+        certificate.violation = if violation > risk && violation <= risk + rounding { risk } else { violation };
+        certificate
+    }
+
+    /// The largest probability of an unsafe outcome under any distribution in the ambiguity set (the paper's
+    /// Theorem 1). A value that exceeds the risk only by rounding, one part in 10¹², is given as the risk.
+    pub fn worst_case_violation(&self) -> f64 {
+        self.violation
+    }
+
+    /// The share of the samples that are unsafe.
+    pub fn empirical_violation(&self) -> f64 {
+        self.unsafe_samples(&self.ball.centre, 0.0).len() as f64 / self.slacks.len() as f64
+    }
+
+    /// Whether the worst-case violation is within the risk.
+    pub fn holds(&self) -> bool {
+        self.violation <= self.risk
+    }
+
+    /// The violation that the constraint allows (the paper's ε).
+    pub fn risk(&self) -> f64 {
+        self.risk
+    }
+
+    /// The radius of the ambiguity set (the paper's θ).
+    pub fn radius(&self) -> f64 {
+        self.ball.radius
+    }
+
+    /// Each sample's distance to the unsafe set (the paper's Lemma 2), in the ball's norm, or in the Euclidean one if
+    /// it has none. An unsafe sample's is 0.
+    pub fn distances(&self) -> Vec<f64> {
+        self.slacks.iter().map(|slack| slack.max(0.0)).collect()
+    }
+
+    /// Like [`distances`](Self::distances), but negative for an unsafe sample: by how far it breaks its worst condition.
+    pub fn slacks(&self) -> &[f64] {
+        &self.slacks
+    }
+
+    /// The largest radius at which this decision keeps to the risk (the paper's Theorem 2), or `None` if it fails even
+    /// at radius 0.
+    pub fn largest_radius(&self) -> Option<f64> {
+        let (count, tail) = (self.slacks.len(), Tail::new(self.risk, self.slacks.len()));
+        let unsafe_count = self.unsafe_samples(&self.ball.centre, 0.0).len();
+        if unsafe_count > tail.whole() {
+            return None;
+        }
+        let mut slacks = self.slacks.clone();
+        Some(match self.ball.geometry {
+            Geometry::Empirical => 0.0,
+            _ if self.set.iter().all(HalfSpace::is_certain) => f64::INFINITY,
+            Geometry::Wasserstein => cost_of_moving(&mut slacks, tail) / count as f64,
+            Geometry::WassersteinInf => slacks.select_nth_unstable_by(tail.whole(), f64::total_cmp).1.max(0.0),
+            Geometry::Divergence(divergence) => divergence.between(self.risk, unsafe_count as f64 / count as f64),
+        })
+    }
+
+    /// The share of other samples, such as held-out ones, that are unsafe under this decision.
+    #[track_caller]
+    pub fn violation_on(&self, samples: &RandomVector) -> Result<f64> {
+        let origin = Location::caller();
+        let count = self.violations_among(samples).map_err(|fault| fault.at(origin))?;
+        Ok(count as f64 / samples.sample_count() as f64)
+    }
+
+    /// How many of other samples are unsafe.
+    pub(crate) fn violations_among(&self, samples: &RandomVector) -> Result<usize, Fault> {
+        let own = &self.ball.centre;
+        if self.set.iter().any(|half| !half.is_certain()) {
+            if samples.dim() != own.dim() {
+                let (theirs, ours) = (samples.dim(), own.dim());
+                let message = format!("the new samples have {theirs} components, but the constraint's have {ours}");
+                return Err(Fault::new(Mistake::Dimension, message));
+            }
+            let mut names = samples.names().into_iter().flatten().zip(own.names().into_iter().flatten()).enumerate();
+            if let Some((k, (theirs, ours))) = names.find(|(_, (theirs, ours))| theirs != ours) {
+                let message = format!("component {k} is {theirs:?} in the new samples, but {ours:?} in the constraint's");
+                return Err(Fault::new(Mistake::Dimension, message));
+            }
+        }
+        Ok(self.unsafe_samples(samples, 0.0).len())
+    }
+
+    /// The samples that are unsafe, or that a move of `reach` can make so.
+    pub(crate) fn unsafe_samples(&self, samples: &RandomVector, reach: f64) -> Vec<usize> {
+        let distances = signed_distances(&self.set, samples, Boundary::Decided { reach });
+        (0..distances.len()).filter(|&i| distances[i] < reach).collect()
+    }
+
+    /// The condition that a sample is nearest to breaking, or breaks worst.
+    pub(crate) fn nearest_condition(&self, sample: usize) -> Option<usize> {
+        let distance = |m: &usize| self.set[*m].distance(&self.ball.centre, sample);
+        (0..self.set.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+}
+
+impl fmt::Display for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "worst-case violation {:.6} {} {} over {}; {} of {} samples unsafe",
+            self.violation,
+            if self.holds() { "≤" } else { ">" },
+            crate::text::Number(self.risk),
+            self.ball,
+            self.unsafe_samples(&self.ball.centre, 0.0).len(),
+            self.slacks.len()
+        )
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Certificate({self})")
+    }
+}

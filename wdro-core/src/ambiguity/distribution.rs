@@ -1,0 +1,105 @@
+//! The distribution that does a decision the most harm (the paper's Theorem 1).
+
+use nalgebra::DMatrix;
+
+use super::ball::Geometry;
+use super::certificate::Certificate;
+
+/// A distribution on finitely many points, each a sample where it was or where it has been moved to.
+#[derive(Clone, Debug)]
+pub struct Distribution {
+    atoms: DMatrix<f64>,
+    weights: Vec<f64>,
+    sources: Vec<usize>,
+}
+
+impl Distribution {
+    /// The points, one a row.
+    pub fn atoms(&self) -> &DMatrix<f64> {
+        &self.atoms
+    }
+
+    /// The probability of each point.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The sample that each point came from.
+    pub fn sources(&self) -> &[usize] {
+        &self.sources
+    }
+}
+
+/// A sample, moved straight towards the unsafe set.
+struct Move {
+    sample: usize,
+    length: f64,
+    weight: f64,
+}
+
+impl Certificate {
+    /// A distribution in the ambiguity set that attains the worst-case violation.
+    ///
+    /// In a Wasserstein ball the nearest samples are moved onto the boundary of the safety set, the last of them only in
+    /// part. Under `<=` the boundary is itself safe, and the worst case is the limit of moving them just past it.
+    pub fn worst_case_distribution(&self) -> Distribution {
+        let (centre, count) = (&self.ball.centre, self.slacks().len());
+        let stay = |sample| Move { sample, length: 0.0, weight: 1.0 / count as f64 };
+        let mut moves: Vec<Move> = (0..count).map(stay).collect();
+        match self.ball.geometry {
+            Geometry::Empirical => {}
+            Geometry::Wasserstein => self.spend_budget(&mut moves),
+            Geometry::WassersteinInf => {
+                let reach = self.ball.reach();
+                let within = self.unsafe_samples(centre, reach).into_iter().filter(|&i| self.slacks()[i] >= 0.0);
+                within.for_each(|i| moves[i].length = reach);
+            }
+            Geometry::Divergence(_) => self.reweight(&mut moves),
+        }
+        moves.retain(|step| step.weight > 0.0);
+
+        let mut atoms = DMatrix::from_fn(moves.len(), centre.dim(), |row, k| centre.column(k)[moves[row].sample]);
+        for (row, step) in moves.iter().enumerate().filter(|(_, step)| step.length > 0.0) {
+            if let Some(half) = self.nearest_condition(step.sample).map(|m| &self.set[m]).filter(|h| !h.is_certain()) {
+                let towards_safety = self.ball.ground.steepest(&half.normal, centre.dim());
+                towards_safety.iter().enumerate().for_each(|(k, unit)| atoms[(row, k)] -= step.length * unit);
+            }
+        }
+        let (weights, sources) = moves.iter().map(|step| (step.weight, step.sample)).unzip();
+        Distribution { atoms, weights, sources }
+    }
+
+    fn nearest_first(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.slacks().len()).collect();
+        order.sort_by(|&a, &b| self.slacks()[a].total_cmp(&self.slacks()[b]));
+        order
+    }
+
+    fn spend_budget(&self, moves: &mut Vec<Move>) {
+        let mut budget = self.ball.radius * moves.len() as f64;
+        for sample in self.nearest_first() {
+            let length = self.slacks()[sample].max(0.0);
+            if length > budget {
+                let weight = moves[sample].weight * budget / length;
+                moves[sample].weight -= weight;
+                moves.push(Move { sample, length, weight });
+                return;
+            }
+            (moves[sample].length, budget) = (length, budget - length);
+        }
+    }
+
+    fn reweight(&self, moves: &mut Vec<Move>) {
+        let (count, worst) = (moves.len(), self.worst_case_violation());
+        let given_up = self.unsafe_samples(&self.ball.centre, 0.0);
+        if given_up.len() < count {
+            moves.iter_mut().for_each(|step| step.weight = (1.0 - worst) / (count - given_up.len()) as f64);
+        }
+        given_up.iter().for_each(|&i| moves[i].weight = worst / given_up.len() as f64);
+        if given_up.is_empty() {
+            // Only a variation ball can put mass where no sample is.
+            let sample = self.nearest_first()[0];
+            moves.push(Move { sample, length: self.slacks()[sample], weight: worst });
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What is known of a chance constraint's auxiliary quantities, from which a formulation takes its big-Ms.
+//!
+//! Every bound speaks of one *canonical* choice for a decision: ν is the dual norm itself, the threshold `t` is the
+//! smallest that meets the budget, and a sample is given up exactly when its slack is negative. At that `t` the budget
+//! function still rises, so at most `k = ⌈εN⌉ − 1` slacks lie below it, and `θNν/εN ≤ t ≤ θNν/(εN − k)`.
+
+use super::problem::{Block, Rule};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Interval {
+    pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+
+    pub const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    pub const fn point(value: f64) -> Self {
+        Self::new(value, value)
+    }
+
+    pub fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    pub fn meet(self, other: Self) -> Self {
+        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
+    }
+
+    /// The values of `factor·v` for `v` in this interval.
+    pub fn times(self, factor: f64) -> Self {
+        match factor {
+            0.0 => Self::point(0.0),
+            _ if factor > 0.0 => Self::new(factor * self.lower, factor * self.upper),
+            _ => Self::new(factor * self.upper, factor * self.lower),
+        }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self::new(self.lower + other.lower, self.upper + other.upper)
+    }
+}
+
+/// The fewest and the most samples that are given up (J).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub fewest: usize,
+    pub most: usize,
+}
+
+/// What has been settled about a sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Fate {
+    Open,
+    Kept,
+    GivenUp,
+}
+
+/// Lower bounds in one condition, which are −∞ where none is known.
+#[derive(Clone, Debug)]
+pub(crate) enum Floors {
+    /// On `base(x) − t`, for a constant normal.
+    Common(f64),
+    /// On each sample's `slack − t`.
+    Each(Vec<f64>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bounds {
+    pub window: Interval,
+    pub counts: Counts,
+    pub fates: Vec<Fate>,
+    pub floors: Vec<Floors>,
+}
+
+impl Bounds {
+    /// The bounds that the data give with no bound on the decision.
+    pub fn of_data(block: &Block) -> Self {
+        let below = block.rule.below();
+        let window = match block.rule {
+            Rule::Count { .. } => Interval::point(0.0),
+            Rule::Budget { tail, budget } if block.normals.is_empty() => {
+                Interval::new(budget / tail.mass(), if budget > 0.0 { budget / tail.last_weight() } else { f64::INFINITY })
+            }
+            Rule::Budget { .. } => Interval::new(block.least_threshold, f64::INFINITY),
+        };
+        let floors = block.conditions.iter().map(|condition| match condition.has_constant_normal() {
+            true => Floors::Common(condition.highest(below + 1)[below].height),
+            false => Floors::Each(vec![f64::NEG_INFINITY; block.samples]),
+        });
+        let (counts, fates) = (Counts { fewest: 0, most: below }, vec![Fate::Open; block.samples]);
+        Self { window, counts, fates, floors: floors.collect() }
+    }
+
+    /// Gives up exactly these samples, which leaves a convex program.
+    pub fn giving_up(mut self, samples: &[usize]) -> Self {
+        self.fates.fill(Fate::Kept);
+        samples.iter().for_each(|&sample| self.fates[sample] = Fate::GivenUp);
+        self.counts = Counts { fewest: samples.len(), most: samples.len() };
+        self
+    }
+
+    /// The most by which a sample's slack in a condition can fall short of the threshold: its big-M.
+    pub fn shortfall(&self, block: &Block, condition: usize, sample: usize) -> f64 {
+        match &self.floors[condition] {
+            Floors::Common(floor) => -block.conditions[condition].offsets[sample] - floor,
+            Floors::Each(floors) => -floors[sample],
+        }
+    }
+
+    /// The same bounds where slacks are `unit` times as large.
+    pub fn times(mut self, unit: f64) -> Self {
+        self.window = self.window.times(unit);
+        for floors in &mut self.floors {
+            match floors {
+                Floors::Common(floor) => *floor *= unit,
+                Floors::Each(floors) => floors.iter_mut().for_each(|floor| *floor *= unit),
+            }
+        }
+        self
+    }
+}

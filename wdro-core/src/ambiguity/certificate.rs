@@ -139,7 +139,7 @@ impl fmt::Display for Certificate {
             "worst-case violation {:.6} {} {} over {}; {} of {} samples unsafe",
             self.violation,
             if self.holds() { "≤" } else { ">" },
-            crate::text::Number(self.risk),
+            crate::text::number(self.risk),
             self.ball,
             self.unsafe_samples(&self.ball.centre, 0.0).len(),
             self.slacks.len()

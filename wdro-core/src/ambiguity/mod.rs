@@ -17,6 +17,7 @@ pub(crate) use norm::{Exponent, p_norm};
 pub use norm::{Metric, Norm};
 pub(crate) use risk::{Tail, check_radius, check_risk};
 pub use set::{Ambiguity, Kde};
+pub(crate) use divergence::Divergence;
 pub use certificate::Certificate;
 pub use distribution::Distribution;
 pub(crate) use halfspace::HalfSpace;

@@ -15,4 +15,4 @@ pub(crate) use convex::{add_loss, add_norm, with_support};
 pub(crate) use lower::{Treatment, lower};
 pub(crate) use problem::{Block, Problem, Rule, Slack, Step};
 pub(crate) use scale::Scaling;
-pub(crate) use split::{Split, split};
+pub(crate) use split::{Split, SplitColumns, split};

@@ -76,6 +76,11 @@ impl Rule {
 }
 
 impl Block {
+    /// Whether any condition's normal depends on the decision.
+    pub fn varies(&self) -> bool {
+        !self.conditions.iter().all(Slack::has_constant_normal)
+    }
+
     /// Each sample's slack at a point.
     pub fn slacks(&self, x: &[f64]) -> Vec<f64> {
         let (mut least, mut own) = (vec![f64::INFINITY; self.samples], Vec::new());

@@ -1,0 +1,32 @@
+//! The only code that names russcip, and the only unsafe code.
+#![allow(unsafe_code)]
+
+mod instance;
+mod lp;
+mod mip;
+
+pub(crate) use instance::{Parameter, check_parameters};
+pub(crate) use lp::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
+pub(crate) use mip::{MipSettings, MipStatus, solve_mip};
+
+use russcip::{Retcode, ffi};
+
+use crate::error::{Error, Result};
+
+/// Turns a return code into a result.
+fn call(code: ffi::SCIP_RETCODE) -> Result<()> {
+    match code {
+        ffi::SCIP_Retcode_SCIP_OKAY => Ok(()),
+        code => Err(Error::solver(format!("SCIP failed with {:?}", Retcode::from(code)))),
+    }
+}
+
+/// The bindings are those of SCIP 10, and another major version has another ABI.
+pub(crate) fn check_version() -> Result<()> {
+    // SAFETY: the call has no arguments and reads no state.
+    match unsafe { ffi::SCIPmajorVersion() } {
+        10 => Ok(()),
+        other => Err(Error::solver(format!("the SCIP library that was loaded is version {other}; wdro needs SCIP 10"))),
+    }
+}
+pub(crate) use lp::tune;

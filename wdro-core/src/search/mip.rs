@@ -1,0 +1,100 @@
+//! Hands a program to SCIP's branch-and-cut, and trusts only what survives a repair and the closed form.
+//!
+//! SCIP takes second-order cones as they are. Any other cone is replaced by tangents, and the program is solved again
+//! with more of them until a certified decision meets the bound.
+
+use super::context::Context;
+use super::heuristics::LocalSearch;
+use super::linear::{OuterCone, Probe};
+use super::restriction::{Choice, Restricted, worst};
+use crate::error::Result;
+use crate::expr::Affine;
+use crate::program::{Program, Row};
+use crate::scip::{MipSettings, MipStatus, solve_mip};
+
+/// SCIP's feasibility tolerance at first, and after an answer that no repair could bring within the gap.
+const TOLERANCES: [f64; 2] = [1e-7, 1e-9];
+
+/// How far above the incumbent SCIP is asked to look.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// The program is a part of the problem: only what beats the incumbent by the gap matters.
+    Part,
+    /// The program is the whole problem, so SCIP must come across a point as good as the incumbent, or it has erred.
+    Whole,
+    /// The program has no objective: the bound is finite if it has a point, and ∞ if it has none.
+    Any,
+}
+
+/// Returns a lower bound, which is −∞ if SCIP finds the program unbounded. `near` is a point of a relaxation, or empty.
+pub(super) fn branch_and_cut(
+    context: &Context,
+    local: &mut LocalSearch,
+    mut program: Program,
+    near: &[f64],
+    scope: Scope,
+) -> Result<f64> {
+    let (quadratic, others) = std::mem::take(&mut program.cones).into_iter().partition(|cone| cone.exponent == 2.0);
+    let others: Vec<_> = others;
+    program.cones = quadratic;
+    let outer: Vec<OuterCone> = others.into_iter().map(|cone| OuterCone::new(&mut program, cone)).collect();
+    let mut tangents: Vec<Affine> = outer.iter().flat_map(OuterCone::spread).collect();
+    let touching = |point: &[f64]| outer.iter().flat_map(|cone| cone.touching(point)).collect::<Vec<_>>();
+    if !near.is_empty() {
+        tangents.extend(touching(near));
+    }
+
+    let (mut bound, mut tolerances) = (f64::NEG_INFINITY, TOLERANCES.into_iter().peekable());
+    while let Some(&tolerance) = tolerances.peek() {
+        program.rows.extend(tangents.drain(..).map(|tangent| Row::nonnegative(String::new(), tangent)));
+        let (cost, cutoff, settings) = (context.cost(), context.cutoff(), context.settings);
+        let limit = match scope {
+ Scope::Part => cutoff,
+ Scope::Whole if cost.is_finite() => cost + 2.0 * (cost - cutoff),
+ _ => f64::INFINITY,
+};
+        let (gap, log, parameters, clock) = (0.9 * settings.gap, settings.log, &settings.parameters, &local.clock.clone());
+        let outcome = solve_mip(&program, &MipSettings { gap, tolerance, limit, log, parameters, clock })?;
+        for point in &outcome.points {
+            if adopt(context, local, point)? {
+                tangents.extend(touching(local.restriction.point()));
+            }
+        }
+        if outcome.status == MipStatus::Stopped {
+ context.note_stop();
+}
+        if scope == Scope::Any {
+ return Ok(if outcome.points.is_empty() && outcome.bound.is_finite() { f64::NEG_INFINITY } else { outcome.bound });
+}
+        let contradicted = scope == Scope::Whole && outcome.bound > context.cost() + 0.1 * (context.cost() - context.cutoff());
+        if !contradicted {
+            bound = bound.max(outcome.bound);
+        }
+        if bound >= context.cutoff() || outcome.status != MipStatus::Finished {
+            break;
+        }
+        let before = tangents.len();
+        if let Some(point) = outcome.points.first() {
+            outer.iter().for_each(|cone| cone.separate(Probe::point(point), 10.0 * tolerance, &mut tangents));
+        }
+        if tangents.len() == before {
+            tolerances.next();
+        }
+    }
+    Ok(bound)
+}
+
+/// Repairs one of SCIP's points. Its tolerance blurs which samples it gave up, so both readings are tried.
+fn adopt(context: &Context, local: &mut LocalSearch, point: &[f64]) -> Result<bool> {
+    let columns = &point[..context.problem.program.columns.len()];
+    let broken = Choice::at(context, columns);
+    let mut clearly = broken.clone();
+    for (samples, block) in clearly.given_up.iter_mut().zip(&context.problem.blocks) {
+        let slacks = block.slacks(columns);
+        *samples = worst(&slacks, samples.iter().filter(|&&sample| slacks[sample] < -1e-5).count());
+    }
+    if clearly != broken {
+        local.certify(&clearly)?;
+    }
+    Ok(matches!(local.certify(&broken)?, Restricted::Solved(_)))
+}

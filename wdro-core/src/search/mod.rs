@@ -1,0 +1,13 @@
+//! Finding the optimum of a scaled problem, and proving it.
+
+mod context;
+mod heuristics;
+mod linear;
+mod mip;
+mod restriction;
+mod routes;
+mod tree;
+
+pub(crate) use context::{Candidate, Context, Devices, Finding, Judge, Settings};
+pub(crate) use restriction::{Choice, Restricted, Restriction};
+pub(crate) use routes::{BigMBounds, big_m_bounds, optimal_point, solve_big_m, solve_convex, solve_exact, split_bounds};

@@ -1,0 +1,13 @@
+//! From a model to a certified solution.
+
+mod driver;
+mod judge;
+mod loss;
+mod options;
+mod prepared;
+mod solution;
+
+pub(crate) use driver::solve_checked;
+pub use options::{Method, Options};
+pub use solution::{Certified, Solution, Status};
+pub use loss::LossCertificate;

@@ -1,0 +1,155 @@
+//! How a model is to be solved.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::panic::Location;
+use std::time::Duration;
+
+use crate::clock::{Cancel, Clock};
+use crate::error::{Error, Fault, Mistake, Result};
+use crate::scip::{Parameter, check_parameters};
+use crate::search::{Devices, Settings};
+
+/// More threads than this are never started.
+const MOST_THREADS: usize = 256;
+
+/// What is done with the chance constraints.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Finds the optimum and proves it, by the split formulation.
+    #[default]
+    Exact,
+    /// Gives the paper's own program to SCIP, with a derived big-M. Exact but slow: a reference and a baseline.
+    BigM,
+    /// The convex worst-case CVaR approximation. Its decision is certified safe, but may cost more than the optimum.
+    Cvar,
+    /// Holds each condition of a joint constraint alone, at an equal share of the risk. Its decision is certified safe,
+    /// but may cost more than the optimum.
+    Bonferroni,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::BigM => "big-M",
+            Self::Cvar => "CVaR",
+            Self::Bonferroni => "Bonferroni",
+        })
+    }
+}
+
+/// Options for [`Model::solve_with`](crate::Model::solve_with).
+///
+/// ```
+/// use std::time::Duration;
+/// use wdro_core::{Method, Options};
+///
+/// let options = Options::new().method(Method::Cvar).time_limit(Duration::from_secs(60)).threads(1);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) gap: f64,
+    pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) cancel: Cancel,
+    pub(crate) devices: Devices,
+    log: bool,
+    parameters: Vec<Parameter>,
+    mistake: Option<Error>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Exact,
+            time_limit: None,
+            gap: 1e-4,
+            threads: None,
+            cancel: Cancel::new(),
+            devices: Devices::default(),
+            log: false,
+            parameters: Vec::new(),
+            mistake: None,
+        }
+    }
+}
+
+impl Options {
+    /// The defaults: the exact method, a gap of 0.01%, no time limit, all cores, no log.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What is done with the chance constraints.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Stops after this long, preprocessing included, and returns the best certified decision.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// A decision counts as optimal once it is proven to be within this share of the optimum. A gap finer than about
+    /// 10⁻⁷ of the objective's terms cannot be resolved, and is taken as that.
+    #[track_caller]
+    pub fn gap(self, gap: f64) -> Self {
+        if !(0.0..1.0).contains(&gap) {
+            return self.mistaken(format!("the gap is {gap}, but must be at least 0 and below 1; for 1% write 0.01"));
+        }
+        Self { gap, ..self }
+    }
+
+    /// How many threads search. With one, results repeat from run to run.
+    #[track_caller]
+    pub fn threads(self, threads: usize) -> Self {
+        match NonZeroUsize::new(threads) {
+            None => self.mistaken("a solve needs at least 1 thread; leave `threads` out to use all cores".to_owned()),
+            threads => Self { threads, ..self },
+        }
+    }
+
+    /// Whether progress is written out: wdro's own on standard error, and SCIP's on standard output.
+    pub fn log(self, log: bool) -> Self {
+        Self { log, ..self }
+    }
+
+    /// Stops when the handle is cancelled, and returns the best certified decision.
+    pub fn cancel(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Sets one of SCIP's own parameters, such as `("limits/nodes", 1000)`, wherever SCIP's branch-and-cut runs: under
+    /// [`Method::BigM`], and for models with integer variables.
+    #[track_caller]
+    pub fn scip_parameter(mut self, name: impl Into<String>, value: impl fmt::Display) -> Self {
+        self.parameters.push(Parameter { name: name.into(), value: value.to_string(), origin: Location::caller() });
+        self
+    }
+
+    #[track_caller]
+    fn mistaken(self, message: String) -> Self {
+        let mistake = Fault::new(Mistake::Setting, message).at(Location::caller());
+        Self { mistake: self.mistake.or(Some(mistake)), ..self }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS)
+    }
+
+    pub(crate) fn start_clock(&self) -> Clock {
+        Clock::start(self.time_limit, self.cancel.clone())
+    }
+
+    /// Reports a mistake in the options.
+    pub(crate) fn settings(&self) -> Result<Settings> {
+        self.mistake.clone().map_or(Ok(()), Err)?;
+        check_parameters(&self.parameters)?;
+        let (gap, log, devices) = (self.gap, self.log, self.devices);
+        Ok(Settings { gap, threads: self.thread_count(), log, parameters: self.parameters.clone(), devices })
+    }
+}

@@ -1,0 +1,258 @@
+//! A certified decision, and all that is known of it.
+
+use std::fmt;
+use std::panic::Location;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::judge::foreign;
+use super::loss::LossCertificate;
+use super::options::Method;
+use crate::ambiguity::Certificate;
+use crate::clock::Clock;
+use crate::data::RandomVector;
+use crate::error::Result;
+use crate::expr::{Linear, Term, Values, Vars, Within, within};
+use crate::model::{Atom, ChanceId, Checked, Loss, WorstCase};
+use crate::text::{number, plain};
+
+/// Variables that `Display` lists before it abridges.
+const SHOWN: usize = 20;
+
+/// How far a solution is known to be from the optimum. Whatever the status, its decision is certified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Proven to be within the gap of the optimum.
+    Optimal,
+    /// Optimal for a problem that asks more than the model does: an approximation was chosen, or a chance constraint
+    /// guards against outcomes beyond the declared support. Safe, but a cheaper decision may exist.
+    Conservative,
+    /// The time limit, or a limit among SCIP's parameters, came before the proof.
+    LimitReached,
+    /// The solve was cancelled before the proof.
+    Cancelled,
+    /// The search ended, but numerical trouble left the gap open.
+    Unproven,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal",
+            Self::Conservative => "safe, but may be conservative",
+            Self::LimitReached => "safe, stopped at a limit",
+            Self::Cancelled => "safe, cancelled",
+            Self::Unproven => "safe, not proven optimal",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outcome {
+    pub status: Status,
+    pub method: Method,
+    pub objective: f64,
+    pub bound: Option<f64>,
+}
+
+/// A decision that has passed every chance constraint's closed form and the model's own rows.
+#[derive(Clone)]
+pub struct Solution {
+    pub(crate) model: Arc<Checked>,
+    pub(crate) decision: Vec<f64>,
+    /// One for each of the model's chance constraints.
+    pub(crate) certificates: Vec<Certificate>,
+    pub(crate) losses: Vec<CertifiedLoss>,
+    outcome: Outcome,
+    time: Duration,
+}
+
+#[derive(Clone)]
+pub(crate) struct CertifiedLoss {
+    pub loss: Arc<Loss>,
+    pub certificate: LossCertificate,
+}
+
+impl Solution {
+    pub(super) fn new(model: Arc<Checked>, decision: Vec<f64>, outcome: Outcome, clock: &Clock) -> Result<Self> {
+        let certificates = model.chances.iter().map(|chance| chance.certify(&decision)).collect();
+        let rows = model.constraints.iter().flat_map(|family| &family.rows).map(|row| &row.function);
+        let atoms = [&model.objective].into_iter().chain(rows).flat_map(|function| &function.atoms);
+        let mut losses: Vec<&Arc<Loss>> = atoms.filter_map(|w| if let Atom::Loss(loss) = &w.atom { Some(loss) } else { None }).collect();
+        losses.sort_by_key(|loss| loss.id.0);
+        losses.dedup_by_key(|loss| loss.id);
+        let certify = |loss| Ok(CertifiedLoss { certificate: LossCertificate::new(loss, &decision)?, loss: Arc::clone(loss) });
+        let losses = losses.into_iter().map(certify).collect::<Result<_>>()?;
+        Ok(Self { model, decision, certificates, losses, outcome, time: clock.elapsed() })
+    }
+
+    /// How the solve ended.
+    pub fn status(&self) -> Status {
+        self.outcome.status
+    }
+
+    /// Whether the decision is proven to be within the gap of the optimum of the model as stated.
+    pub fn is_optimal(&self) -> bool {
+        self.status() == Status::Optimal
+    }
+
+    /// The method that found the decision.
+    pub fn method(&self) -> Method {
+        self.outcome.method
+    }
+
+    /// The objective at the decision.
+    pub fn objective(&self) -> f64 {
+        self.outcome.objective
+    }
+
+    /// A value that no decision of the model as stated can beat. An approximation proves none.
+    pub fn bound(&self) -> Option<f64> {
+        self.outcome.bound
+    }
+
+    /// The distance from the objective to the bound, as a share of the objective; if that is 0, the distance itself.
+    pub fn gap(&self) -> Option<f64> {
+        let size = if self.objective() == 0.0 { 1.0 } else { self.objective().abs() };
+        Some((self.objective() - self.bound()?).abs() / size)
+    }
+
+    /// The wall-clock time of the whole solve.
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// The value of a variable or of a linear expression.
+    ///
+    /// # Panics
+    ///
+    /// If a variable is another model's, as an index out of range does. [`try_value`](Self::try_value) does not.
+    #[track_caller]
+    pub fn value(&self, term: impl Term<Degree: Within<Linear>>) -> f64 {
+        expect(self.try_value(term))
+    }
+
+    /// The value of a variable or of a linear expression, or an error if a variable is another model's.
+    #[track_caller]
+    pub fn try_value(&self, term: impl Term<Degree: Within<Linear>>) -> Result<f64> {
+        let origin = Location::caller();
+        Ok(self.model.names.affine(&within(term)).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
+    }
+
+    /// The values of an array of variables, in the shape declared.
+    ///
+    /// # Panics
+    ///
+    /// If the variables are another model's. [`try_values`](Self::try_values) does not.
+    #[track_caller]
+    pub fn values<K>(&self, vars: &Vars<K>) -> Values<K> {
+        expect(self.try_values(vars))
+    }
+
+    /// The values of an array of variables, or an error if they are another model's.
+    #[track_caller]
+    pub fn try_values<K>(&self, vars: &Vars<K>) -> Result<Values<K>> {
+        let mut own = true;
+        let values = vars.values(|var| {
+            let column = self.model.names.column(var);
+            own &= column.is_some();
+            column.map_or(f64::NAN, |column| self.decision[column])
+        });
+        if own { Ok(values) } else { Err(foreign("array of variables").at(Location::caller())) }
+    }
+
+    /// The [`Certificate`] of a chance constraint's handle, or the [`LossCertificate`] of a `&WorstCase`.
+    ///
+    /// # Panics
+    ///
+    /// If it is another model's. [`try_certificate`](Self::try_certificate) does not.
+    #[track_caller]
+    pub fn certificate<C: Certified>(&self, of: C) -> &C::Certificate {
+        expect(self.try_certificate(of))
+    }
+
+    /// Like [`certificate`](Self::certificate), with an error for what is another model's.
+    #[track_caller]
+    pub fn try_certificate<C: Certified>(&self, of: C) -> Result<&C::Certificate> {
+        let origin = Location::caller();
+        of.find(self, Sealed).ok_or_else(|| foreign("constraint or worst case").at(origin))
+    }
+
+    /// The share of other samples, such as held-out ones, at which the decision breaks a chance constraint.
+    #[track_caller]
+    pub fn violation_on(&self, chance: ChanceId, samples: &RandomVector) -> Result<f64> {
+        self.try_certificate(chance)?.violation_on(samples)
+    }
+}
+
+#[track_caller]
+fn expect<T>(result: Result<T>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+/// What a solution holds a certificate for: a [`ChanceId`] or a `&`[`WorstCase`].
+pub trait Certified {
+    /// The kind of certificate.
+    type Certificate;
+
+    #[doc(hidden)]
+    fn find(self, solution: &Solution, _: Sealed) -> Option<&Self::Certificate>;
+}
+
+/// Cannot be named outside the crate, so [`Certified`] cannot be implemented there.
+pub struct Sealed;
+
+impl Certified for ChanceId {
+    type Certificate = Certificate;
+
+    fn find(self, solution: &Solution, _: Sealed) -> Option<&Certificate> {
+        solution.model.chance(self).map(|position| &solution.certificates[position])
+    }
+}
+
+impl Certified for &WorstCase {
+    type Certificate = LossCertificate;
+
+    fn find(self, solution: &Solution, _: Sealed) -> Option<&LossCertificate> {
+        solution.losses.iter().find(|known| known.loss.id == self.id()).map(|known| &known.certificate)
+    }
+}
+
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({} method, {:.3} s)", self.status(), self.method(), self.time.as_secs_f64())?;
+        write!(f, "\nobjective {}", number(self.objective()))?;
+        if let (Some(bound), Some(gap)) = (self.bound(), self.gap()) {
+            write!(f, ", bound {}, gap {:.4}%", number(bound), 100.0 * gap)?;
+        }
+        for (chance, certificate) in self.model.chances.iter().zip(&self.certificates) {
+            write!(f, "\n{}: {certificate}", plain(&chance.label.name))?;
+            if chance.ignores_support() {
+                f.write_str("; the declared support is not used, so this is safe but may be conservative")?;
+            }
+        }
+        for CertifiedLoss { loss, certificate } in &self.losses {
+            write!(f, "\n{}: {certificate}", plain(&loss.label.name))?;
+        }
+        let abridged = self.decision.len() > SHOWN;
+        let listed = || self.decision.iter().enumerate().filter(|(_, value)| !abridged || **value != 0.0);
+        for (column, &value) in listed().take(SHOWN) {
+            write!(f, "\n  {} = {}", plain(&self.model.names.variable(column)), number(value))?;
+        }
+        match listed().count().saturating_sub(SHOWN) {
+            0 if abridged => f.write_str("\n  all other variables are 0"),
+            0 => Ok(()),
+            more => write!(f, "\n  and {more} more that are not 0"),
+        }
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

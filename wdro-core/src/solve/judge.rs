@@ -108,7 +108,7 @@ impl Model {
         let chance = &model.chances[model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?];
         let mut x = vec![f64::NAN; model.variables.len()];
         for (var, value) in decision {
-            let (column, value) = (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.to_f64());
+            let (column, value) = (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.into_f64());
             crate::limits::check_number(value, model.names.variable(column)).map_err(|fault| fault.at(origin))?;
             x[column] = value;
         }

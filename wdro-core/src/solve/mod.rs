@@ -11,3 +11,5 @@ pub(crate) use driver::solve_checked;
 pub use options::{Method, Options};
 pub use solution::{Certified, Solution, Status};
 pub use loss::LossCertificate;
+#[cfg(test)]
+mod properties;

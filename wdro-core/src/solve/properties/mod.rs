@@ -1,0 +1,134 @@
+//! Seeded tiny models, solved by every method and with each device of the search alone, against enumeration.
+//!
+//! `WDRO_SEEDS` sets how many seeds each class gets.
+
+mod oracle;
+mod spec;
+
+use spec::{Ball, Class, Spec};
+
+use crate::search::Devices;
+use crate::{Error, Method, Options, Solution, Status};
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("WDRO_SEEDS").map_or(12, |count| count.parse().unwrap())
+}
+
+fn cost(spec: &Spec, solution: &Solution) -> f64 {
+    if spec.maximize { -solution.objective() } else { solution.objective() }
+}
+
+fn assert_safe(spec: &Spec, solution: &Solution, label: &str) {
+    for chance in &spec.chances {
+        let violation = oracle::violation(spec, chance, &solution.decision);
+        assert!(violation <= chance.risk as f64 / 16.0 + 1e-7, "{label}: violation {violation}\n{solution}");
+    }
+}
+
+fn assert_exact(spec: &Spec, options: &Options, least: f64, label: &str) {
+    match spec.model().solve_with(&options.clone().gap(1e-6)) {
+        Ok(solution) => {
+            let bound = solution.bound().map(|bound| if spec.maximize { -bound } else { bound });
+            let tolerance = 1e-5 * least.abs() + 1e-7 * spec.cost[0];
+            assert!(solution.is_optimal(), "{label}: {solution}\nexpected {least}");
+            assert!((cost(spec, &solution) - least).abs() <= tolerance, "{label}: {solution}\nexpected {least}");
+            assert!(bound.unwrap() <= least + tolerance, "{label}: {solution}\nexpected {least}");
+        }
+        Err(Error::Infeasible { .. }) => assert_eq!(least, f64::INFINITY, "{label}"),
+        Err(Error::Unbounded { .. }) => assert_eq!(least, f64::NEG_INFINITY, "{label}"),
+        Err(error) => panic!("{label}: {error}, expected {least}"),
+    }
+}
+
+fn with(devices: Devices) -> Options {
+    let mut options = Options::new().threads(1);
+    options.devices = devices;
+    options
+}
+
+fn agrees_with_enumeration(class: Class, ball: Ball) {
+    let none = Devices { heuristics: false, tightening: false, windows: false, hand_off: false };
+    let mut judged = 0;
+    for seed in seeds() {
+        let spec = Spec::new(class, ball, seed);
+        let (least, label) = (oracle::least_cost(&spec), |what: &str| format!("{class:?} {ball:?} seed {seed}, {what}"));
+        if least.is_nan() {
+            continue;
+        }
+        judged += 1;
+        for (what, options) in [
+            ("default", with(Devices::default())),
+            ("three threads", with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
+            ("cuts alone", with(none)),
+            ("windows", with(Devices { windows: true, ..none })),
+            ("screening", with(Devices { tightening: true, ..none })),
+            ("hand-off", with(Devices { hand_off: true, heuristics: false, ..Devices::default() })),
+        ] {
+            assert_exact(&spec, &options, least, &label(what));
+        }
+        if class != Class::Free {
+            assert_exact(&spec, &Options::new().method(Method::BigM), least, &label("big-M"));
+        }
+
+        let mut reversed = spec.clone();
+        reversed.samples.reverse();
+        assert_exact(&reversed, &Options::new(), least, &label("reversed"));
+        for factor in [1e-6, 1e6] {
+            assert_exact(&spec.in_units(factor), &Options::new(), least * factor, &label(&format!("units × {factor}")));
+        }
+
+        for method in [Method::Exact, Method::Cvar, Method::Bonferroni] {
+            if let Ok(solution) = spec.model().solve_with(&Options::new().method(method)) {
+                assert_safe(&spec, &solution, &label(&method.to_string()));
+                assert!(cost(&spec, &solution) >= least - 1e-5 * (1.0 + least.abs()), "{}", label(&method.to_string()));
+                assert_eq!(solution.is_optimal(), method == Method::Exact, "{}", label(&method.to_string()));
+            }
+        }
+    }
+    assert!(judged * 4 >= seeds().end * 3, "the oracle failed too often");
+}
+
+macro_rules! classes {
+    ($($name:ident: $class:ident over $ball:ident,)*) => {$(
+        #[test]
+        fn $name() {
+            agrees_with_enumeration(Class::$class, Ball::$ball);
+        }
+    )*};
+}
+
+classes! {
+    joint: Joint over Wasserstein,
+    individual: Individual over Wasserstein,
+    unbounded_cover: Cover over Wasserstein,
+    free_variables: Free over Wasserstein,
+    shared_norm: SharedNorm over Wasserstein,
+    two_constraints: Two over Wasserstein,
+    joint_type_infinity: Joint over Infinity,
+    unequal_norms_type_infinity: Unequal over Infinity,
+    cover_type_infinity: Cover over Infinity,
+    joint_variation: Joint over Variation,
+    unequal_norms_variation: Unequal over Variation,
+}
+
+#[test]
+fn unequal_norms_are_refused_exactly_and_approximated_safely() {
+    let mut solved = 0;
+    for seed in seeds() {
+        let mut spec = Spec::new(Class::Unequal, Ball::Wasserstein, seed);
+        spec.chances[0].radius = 0.01;
+        let refusal = spec.model().solve().unwrap_err();
+        assert!(matches!(refusal, Error::Unsupported { .. }) && refusal.to_string().contains("Method::Bonferroni"));
+        for method in [Method::Cvar, Method::Bonferroni] {
+            match spec.model().solve_with(&Options::new().method(method)) {
+                Ok(solution) => {
+                    assert_safe(&spec, &solution, &format!("seed {seed}, {method}"));
+                    assert_eq!((solution.status(), solution.bound()), (Status::Conservative, None));
+                    solved += 1;
+                }
+                Err(error) => assert!(matches!(error, Error::TooConservative { .. }), "seed {seed}: {error}"),
+            }
+        }
+    }
+    assert!(solved >= seeds().end);
+}

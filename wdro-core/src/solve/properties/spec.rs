@@ -1,0 +1,177 @@
+//! Seeded tiny models, as plain numbers that both the oracle and the modelling API can read.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{Ambiguity, BiAffine, Bounds, ChanceConstraint, Constraint, Convex, Linear, Model, Norm, RandomVector, SafetySet, Var};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Class {
+    /// Several conditions with constant normals.
+    Joint,
+    /// One condition whose normal depends on x, in a box.
+    Individual,
+    /// `ξ·x ≥ 1` with no upper bounds.
+    Cover,
+    /// `ξ·x ≤ 1` with no bounds at all.
+    Free,
+    /// Two conditions that multiply x by different halves of ξ.
+    SharedNorm,
+    /// Two conditions with unrelated normals.
+    Unequal,
+    /// A joint and an individual constraint.
+    Two,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ball {
+    Wasserstein,
+    Infinity,
+    Variation,
+}
+
+/// Safe when `constant + x·on_x + Σ_k ξ_k·(on_xi[k] + x·on_both[k]) ≥ 0`.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub constant: f64,
+    pub on_x: Vec<f64>,
+    pub on_xi: Vec<f64>,
+    pub on_both: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chance {
+    pub conditions: Vec<Condition>,
+    pub ball: Ball,
+    /// In sixteenths, so that the oracle can count samples in whole numbers.
+    pub risk: usize,
+    pub radius: f64,
+    pub exponent: f64,
+    pub weights: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub lower: f64,
+    pub upper: f64,
+    /// The first variable is an integer, from 0 to `upper`.
+    pub integer: bool,
+    pub cost: Vec<f64>,
+    pub maximize: bool,
+    /// `‖x‖₂` is at most this.
+    pub reach: Option<f64>,
+    pub samples: Vec<Vec<f64>>,
+    pub chances: Vec<Chance>,
+}
+
+impl Spec {
+    pub fn new(class: Class, ball: Ball, seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let n = rng.random_range(2..4);
+        let dim = if class == Class::SharedNorm { 2 * n } else { n };
+        let count = if class == Class::Two { 5 } else { rng.random_range(5..9) };
+        // Coarse values make ties common, and an outlier now and then makes giving up worthwhile.
+        let mut draw = |low: f64, high: f64| (rng.random_range(low..high) * 20.0_f64).round() / 20.0;
+        let centre = if class == Class::Free { 0.0 } else { 1.2 };
+        let mut value = || centre + draw(-0.5, 0.5) * if draw(0.0, 1.0) < 0.2 { 3.0 } else { 1.0 };
+        let samples = (0..count).map(|_| (0..dim).map(|_| value()).collect()).collect();
+        let mut vector = |len: usize, low, high| (0..len).map(|_| draw(low, high)).collect::<Vec<f64>>();
+        let diagonal = |sign: f64, shift: usize| -> Vec<Vec<f64>> {
+            (0..dim).map(|k| (0..n).map(|j| if k == j + shift { sign } else { 0.0 }).collect()).collect()
+        };
+        let pure = |constant, on_both| Condition { constant, on_x: vec![0.0; n], on_xi: vec![0.0; dim], on_both };
+        let mut conditions = |class| match class {
+            Class::Joint => (0..3)
+                .map(|_| Condition { on_x: vector(n, 0.1, 2.0), on_xi: vector(dim, -2.0, -0.1), ..pure(0.3, diagonal(0.0, 0)) })
+                .collect(),
+            Class::Individual | Class::Unequal => (0..if class == Class::Unequal { 2 } else { 1 })
+                .map(|_| Condition {
+                    constant: -1.0,
+                    on_x: vector(n, -0.3, 0.5),
+                    on_xi: vector(dim, -0.3, 0.3),
+                    on_both: (0..dim).map(|_| vector(n, -0.2, 0.8)).collect(),
+                })
+                .collect(),
+            Class::SharedNorm => vec![pure(4.0, diagonal(-1.0, 0)), pure(10.0, diagonal(-2.0, n))],
+            Class::Free => vec![pure(1.0, diagonal(-1.0, 0))],
+            Class::Cover | Class::Two => vec![pure(-1.0, diagonal(1.0, 0))],
+        };
+        let lists = if class == Class::Two { vec![conditions(Class::Joint), conditions(class)] } else { vec![conditions(class)] };
+        let cost = vector(n, 1.0, 5.0);
+        let mut chance = |conditions| Chance {
+            conditions,
+            ball,
+            risk: rng.random_range(3..8),
+            radius: [0.0, 1e-5, 0.003, 0.02, 0.1][rng.random_range(0..5)],
+            exponent: [1.0, 2.0, f64::INFINITY, 3.0][rng.random_range(0..4)],
+            weights: (0..dim).map(|k| if seed.is_multiple_of(3) { 0.5 + k as f64 } else { 1.0 }).collect(),
+        };
+        let chances = lists.into_iter().map(&mut chance).collect();
+        let boxed = !matches!(class, Class::Cover | Class::Free);
+        Self {
+            lower: if class == Class::Free { f64::NEG_INFINITY } else { 0.0 },
+            upper: if boxed { 4.0 } else { f64::INFINITY },
+            integer: boxed && seed % 4 == 1,
+            maximize: matches!(class, Class::SharedNorm | Class::Free),
+            reach: (boxed && seed % 5 == 2).then_some(3.0),
+            cost,
+            samples,
+            chances,
+        }
+    }
+
+    /// The same problem with ξ and every slack `factor` times as large. So is x, where no normal depends on it.
+    pub fn in_units(&self, factor: f64) -> Self {
+        let mut spec = self.clone();
+        spec.samples.iter_mut().flatten().for_each(|value| *value *= factor);
+        let scales_x = !spec.integer && spec.chances.iter().flat_map(|c| &c.conditions).all(|c| !c.varies());
+        for chance in &mut spec.chances {
+            chance.radius *= if chance.ball == Ball::Variation { 1.0 } else { factor };
+            for condition in &mut chance.conditions {
+                condition.constant *= factor;
+                condition.on_x.iter_mut().for_each(|value| *value *= if scales_x { 1.0 } else { factor });
+            }
+        }
+        if scales_x {
+            (spec.upper, spec.reach) = (spec.upper * factor, spec.reach.map(|reach| reach * factor));
+        } else {
+            spec.cost.iter_mut().for_each(|cost| *cost *= factor);
+        }
+        spec
+    }
+
+    pub fn model(&self) -> Model {
+        let ξ = RandomVector::from_rows(&self.samples).unwrap();
+        let mut model = Model::new();
+        let x = model.array("x", 0..self.cost.len(), |_| Bounds::free().at_least(self.lower).at_most(self.upper));
+        let x: Vec<Var> = x.iter().collect();
+        if self.integer {
+            model.set_integer(x[0]);
+        }
+        let dot = |values: &[f64]| values.iter().zip(&x).map(|(&value, &x)| value * x).sum::<Linear>();
+        if self.maximize { model.maximize(dot(&self.cost)) } else { model.minimize(dot(&self.cost)) }
+        if let Some(reach) = self.reach {
+            model.add(Constraint::at_most(Convex::norm(Norm::L2, x.iter().copied()), reach));
+        }
+        for chance in &self.chances {
+            let slack = |c: &Condition| {
+                let random = (0..ξ.dim()).map(|k| (dot(&c.on_both[k]) + c.on_xi[k]) * ξ[k]).sum::<BiAffine>();
+                SafetySet::at_least(random + dot(&c.on_x) + c.constant, 0)
+            };
+            let metric = Norm::Lp(chance.exponent).weighted(chance.weights.clone());
+            let ambiguity = match chance.ball {
+                Ball::Wasserstein => Ambiguity::wasserstein(chance.radius, metric),
+                Ball::Infinity => Ambiguity::wasserstein_inf(chance.radius, metric),
+                Ball::Variation => Ambiguity::variation(chance.radius),
+            };
+            model.add(ChanceConstraint::new(chance.conditions.iter().map(slack).collect(), chance.risk as f64 / 16.0, ambiguity));
+        }
+        model
+    }
+}
+
+impl Condition {
+    pub fn varies(&self) -> bool {
+        self.on_both.iter().flatten().any(|&value| value != 0.0)
+    }
+}

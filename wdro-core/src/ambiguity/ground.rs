@@ -73,6 +73,12 @@ impl Ground {
         self.dual_exponent().norm(&self.transformed(normal))
     }
 
+    /// The length of the largest component's typical value, or 1 if every sample is zero.
+    pub fn size_of(&self, vector: &RandomVector) -> f64 {
+        let length = |component| vector.magnitude(component) / self.dual_norm(&[Weight { component, value: 1.0 }]);
+        Some((0..vector.dim()).map(length).fold(0.0, f64::max)).filter(|&size| size > 0.0).unwrap_or(1.0)
+    }
+
     /// A step of length 1 along which `normal·ξ` grows fastest. The normal must not be zero.
     pub fn steepest(&self, normal: &[Weight], dim: usize) -> Vec<f64> {
         let dual = self.transformed(normal);

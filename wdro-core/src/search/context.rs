@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::linear::Skeleton;
+use super::restriction::Choice;
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::model::Kind;
@@ -60,6 +61,13 @@ pub(crate) struct Candidate {
     pub cost: f64,
 }
 
+/// The best candidate, and the choice whose optimum it is.
+#[derive(Clone, Debug)]
+pub(crate) struct Incumbent {
+ pub candidate: Candidate,
+ pub choice: Choice,
+}
+
 /// Decides whether a point of the scaled problem may be returned to the user.
 pub(crate) trait Judge: Sync {
     fn admit(&self, point: &[f64]) -> Result<Option<Candidate>>;
@@ -96,7 +104,7 @@ pub(crate) struct Context<'a> {
     pub(super) skeleton: Skeleton,
     pub(super) integers: Vec<usize>,
     pub(super) judge: &'a dyn Judge,
-    incumbent: Mutex<Option<Candidate>>,
+    incumbent: Mutex<Option<Incumbent>>,
     cost: AtomicU64,
     cutoff: AtomicU64,
     tried: Mutex<HashSet<u64>>,
@@ -121,7 +129,7 @@ stopped: AtomicBool::new(false),
         }
     }
 
-    pub fn incumbent(&self) -> Option<Candidate> {
+    pub fn incumbent(&self) -> Option<Incumbent> {
         lock(&self.incumbent).clone()
     }
 
@@ -135,7 +143,7 @@ stopped: AtomicBool::new(false),
         f64::from_bits(self.cutoff.load(Ordering::Relaxed))
     }
 
-    pub fn offer(&self, candidate: Candidate) {
+    pub fn offer(&self, candidate: Candidate, choice: &Choice) {
         let mut incumbent = lock(&self.incumbent);
         if candidate.cost < self.cost() {
             let objective = &self.problem.program.objective;
@@ -143,7 +151,7 @@ stopped: AtomicBool::new(false),
             let cutoff = candidate.cost - (0.999 * self.settings.gap * candidate.cost.abs()).max(finest);
             self.cost.store(candidate.cost.to_bits(), Ordering::Relaxed);
             self.cutoff.store(cutoff.min(self.cutoff()).to_bits(), Ordering::Relaxed);
-            *incumbent = Some(candidate);
+            *incumbent = Some(Incumbent { candidate, choice: choice.clone() });
         }
     }
 

@@ -118,7 +118,7 @@ impl<'a> Restriction<'a> {
         if matches!(outcome, Restricted::Solved(cost) if cost < self.context.cost())
             && let Some(candidate) = self.repair()?
         {
-            self.context.offer(candidate);
+            self.context.offer(candidate, choice);
         }
         Ok(outcome)
     }

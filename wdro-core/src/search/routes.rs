@@ -76,7 +76,7 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
     if let Some(start) = start {
         local.descend(Choice::at(context, start))?;
     }
-    let integers = context.incumbent().map(|incumbent| Choice::at(context, &incumbent.point).integers);
+    let integers = context.incumbent().map(|incumbent| incumbent.choice.integers);
     if let Some(integers) = integers {
         local.walk(Choice { integers, ..Choice::none(context) })?;
         context.log(format_args!("local search"), f64::NEG_INFINITY);
@@ -135,7 +135,7 @@ pub(crate) fn solve_big_m(context: &Context) -> Result<Finding> {
         return Ok(Finding::Unbounded);
     }
     let BigMBounds { bounds, cardinalities } = big_m_bounds(context)?;
-    let near = context.incumbent().map(|incumbent| incumbent.point).unwrap_or_default();
+    let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
     let bound = branch_and_cut(context, &mut local, big_m(context.problem, &bounds, &cardinalities), &near, Scope::Whole)?;
     Ok(finding(&local, bound))
 }

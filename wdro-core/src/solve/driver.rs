@@ -15,20 +15,6 @@ use crate::scip::check_version;
 use crate::search::{BigMBounds, Context, Finding, big_m_bounds, solve_big_m, solve_convex, solve_exact, split_bounds};
 
 impl Model {
-    /// Solves the model exactly, to a gap of 0.01%, on all cores and with no time limit.
-    ///
-    /// Every decision that is returned has passed each chance constraint's closed form and the model's own rows.
-    pub fn solve(&self) -> Result<Solution> {
-        self.solve_with(&Options::new())
-    }
-
-    /// Solves the model with options. At a limit, the best certified decision is returned; see [`Solution::status`].
-    pub fn solve_with(&self, options: &Options) -> Result<Solution> {
-        let clock = options.start_clock();
-        let model = Arc::new(self.check()?);
-        solve_checked(&model, options, &clock, None)
-    }
-
     /// The mixed-integer conic program that a method stands for, to print, inspect or write to a file.
     ///
     /// Where a constraint's normal depends on the decision, its big-Ms come from solving the convex approximation and
@@ -80,8 +66,9 @@ pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clo
             _ => Error::solver("no point that it found passed the checks, and it could not prove that there is none"),
         });
     };
+    let cost = best.candidate.cost;
     // A bound that the decision in hand contradicts is an error of the solver's, and is not passed on.
-    let bound = if bound > best.cost + (best.cost - context.cutoff()).max(1e-6) { f64::NEG_INFINITY } else { bound };
+    let bound = if bound > cost + (cost - context.cutoff()).max(1e-6) { f64::NEG_INFINITY } else { bound };
     let status = match bound >= context.cutoff() {
         true if conservative.is_some() => Status::Conservative,
         true => Status::Optimal,
@@ -90,9 +77,9 @@ pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clo
         false => Status::Unproven,
     };
     let in_users_units = |cost: f64| cost * prepared.scaling.objective + 0.0;
-    let bound = (conservative.is_none() && bound.is_finite()).then(|| in_users_units(bound.min(best.cost)));
-    let outcome = Outcome { status, method: options.method, objective: in_users_units(best.cost), bound };
-    Solution::new(Arc::clone(model), best.decision, outcome, clock)
+    let bound = (conservative.is_none() && bound.is_finite()).then(|| in_users_units(bound.min(cost)));
+    let outcome = Outcome { status, method: options.method, objective: in_users_units(cost), bound };
+    Solution::new(Arc::clone(model), best, outcome, clock)
 }
 
 /// The paper's program has a row for every sample in every condition.

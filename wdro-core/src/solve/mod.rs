@@ -1,6 +1,7 @@
 //! From a model to a certified solution.
 
 mod driver;
+mod fixed;
 mod judge;
 mod loss;
 mod options;
@@ -8,6 +9,7 @@ mod prepared;
 mod solution;
 
 pub(crate) use driver::solve_checked;
+pub(crate) use judge::foreign;
 pub use options::{Method, Options};
 pub use solution::{Certified, Solution, Status};
 pub use loss::LossCertificate;

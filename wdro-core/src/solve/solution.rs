@@ -2,7 +2,8 @@
 
 use std::fmt;
 use std::panic::Location;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use crate::search::{Candidate, Choice, Incumbent};
 use std::time::Duration;
 
 use super::judge::foreign;
@@ -64,6 +65,8 @@ pub struct Solution {
     /// One for each of the model's chance constraints.
     pub(crate) certificates: Vec<Certificate>,
     pub(crate) losses: Vec<CertifiedLoss>,
+    pub(crate) prices: OnceLock<Result<Vec<f64>>>,
+    pub(super) choice: Choice,
     outcome: Outcome,
     time: Duration,
 }
@@ -75,7 +78,8 @@ pub(crate) struct CertifiedLoss {
 }
 
 impl Solution {
-    pub(super) fn new(model: Arc<Checked>, decision: Vec<f64>, outcome: Outcome, clock: &Clock) -> Result<Self> {
+    pub(super) fn new(model: Arc<Checked>, best: Incumbent, outcome: Outcome, clock: &Clock) -> Result<Self> {
+ let Incumbent { candidate: Candidate { decision, .. }, choice } = best;
         let certificates = model.chances.iter().map(|chance| chance.certify(&decision)).collect();
         let rows = model.constraints.iter().flat_map(|family| &family.rows).map(|row| &row.function);
         let atoms = [&model.objective].into_iter().chain(rows).flat_map(|function| &function.atoms);
@@ -84,7 +88,7 @@ impl Solution {
         losses.dedup_by_key(|loss| loss.id);
         let certify = |loss| Ok(CertifiedLoss { certificate: LossCertificate::new(loss, &decision)?, loss: Arc::clone(loss) });
         let losses = losses.into_iter().map(certify).collect::<Result<_>>()?;
-        Ok(Self { model, decision, certificates, losses, outcome, time: clock.elapsed() })
+        Ok(Self { model, decision, certificates, losses, prices: OnceLock::new(), choice, outcome, time: clock.elapsed() })
     }
 
     /// How the solve ended.

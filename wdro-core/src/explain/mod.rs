@@ -1,0 +1,70 @@
+//! Why an answer is what it is. `Model::solve` stands here, above the solver, because it explains an infeasible model.
+
+mod conflict;
+mod feasibility;
+mod prices;
+mod radius;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use feasibility::{Feasibility, Tester};
+
+use crate::error::{Conflict, Diagnosis, Error, Result};
+use crate::model::{Checked, Model};
+use crate::solve::{Method, Options, Solution, solve_checked};
+
+/// Each attempt at an explanation may take this long, or as long as the solve did, within the time limit.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+impl Model {
+    /// Solves the model exactly, to a gap of 0.01%, on all cores and with no time limit.
+    ///
+    /// Every decision that is returned has passed each chance constraint's closed form and the model's own rows.
+    ///
+    /// ```
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[7.0], [9.0], [8.0], [10.0]])?;
+    /// let mut model = Model::new();
+    /// variables!(model; stock >= 0);
+    /// model.minimize(stock);
+    /// model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.125, Norm::L2)));
+    /// assert_eq!(model.solve()?.value(stock), 10.5);
+    /// # wdro::Result::Ok(())
+    /// ```
+    pub fn solve(&self) -> Result<Solution> {
+        self.solve_with(&Options::new())
+    }
+
+    /// Solves the model with options. At a limit, the best certified decision is returned; see [`Solution::status`].
+    pub fn solve_with(&self, options: &Options) -> Result<Solution> {
+        let clock = options.start_clock();
+        let model = Arc::new(self.check()?);
+        let result = solve_checked(&model, options, &clock, None);
+        let patience = PATIENCE.max(clock.elapsed());
+        let tester = || Tester::new(options.clone().method(Method::Exact), clock.within(patience));
+        match result {
+            Err(Error::Infeasible { .. }) => Err(Error::Infeasible { diagnosis: diagnose(&model, tester) }),
+            Err(Error::TooConservative { .. }) if matches!(tester().test(&model), Ok(Feasibility::Infeasible)) => {
+                Err(Error::Infeasible { diagnosis: diagnose(&model, tester) })
+            }
+            result => result,
+        }
+    }
+}
+
+/// Blames a radius if one alone is to blame, and otherwise looks for a conflict. Trouble here only leaves it unsaid.
+fn diagnose(model: &Checked, fresh_tester: impl Fn() -> Tester) -> Diagnosis {
+ let tester = fresh_tester();
+    for (position, chance) in model.chances.iter().enumerate().filter(|(_, chance)| chance.ball.radius > 0.0) {
+        if let Ok(Some(radius)) = tester.largest_radius(model, position, chance.ball.radius) {
+            let conflict = Conflict { name: chance.label.name.clone(), location: chance.label.origin };
+            return Diagnosis { conflicts: vec![conflict], largest_radius: Some(radius::rounded_down(radius)) };
+        }
+        if tester.is_spent() {
+            break;
+        }
+    }
+    Diagnosis { conflicts: conflict::find(model, &fresh_tester()), largest_radius: None }
+}

@@ -1,0 +1,120 @@
+//! The largest radius at which a model is feasible.
+
+use std::panic::Location;
+
+use super::feasibility::{Feasibility, Tester};
+use crate::ambiguity::Geometry;
+use crate::error::{Error, Fault, Mistake, Result};
+use crate::model::{ChanceId, Checked, Model};
+use crate::solve::{Method, Options, foreign};
+
+/// The radius is found to this relative precision.
+const PRECISION: f64 = 1e-4;
+/// A radius this many times the samples' size counts as infinite, and one this many times smaller than a radius that
+/// is too large counts as zero.
+const BEYOND: f64 = 1e6;
+
+impl Model {
+    /// The largest radius of one chance constraint at which the model has a solution by the chosen method, to 0.01%.
+    ///
+    /// A certified decision exists at the radius returned. It is infinite if the model withstands a million times the
+    /// size of the samples. If even radius 0 is infeasible, the error says why.
+    ///
+    /// ```
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[7.0], [9.0], [8.0], [10.0]])?;
+    /// let mut model = Model::new();
+    /// variables!(model; 0 <= stock <= 12);
+    /// let service = model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.1, Norm::L2)));
+    /// assert!((model.largest_radius(service, &Options::new())? - 0.5).abs() < 1e-4);
+    /// # wdro::Result::Ok(())
+    /// ```
+    #[track_caller]
+    pub fn largest_radius(&self, chance: ChanceId, options: &Options) -> Result<f64> {
+        let (origin, clock, model) = (Location::caller(), options.start_clock(), self.check()?);
+        let position = model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?;
+        if model.chances[position].ball.geometry == Geometry::Empirical {
+            return Err(Fault::new(Mistake::Radius, "`empirical()` has no radius").at(origin));
+        }
+        let tester = Tester::new(options.clone(), clock);
+        match tester.largest_radius(&model, position, f64::INFINITY)? {
+            Some(radius) => Ok(radius),
+            None => {
+                let mut classical = self.clone();
+                classical.set_radius(chance, 0);
+                classical.solve_with(options).and(Err(Error::solver("the model is feasible only within tolerances")))
+            }
+        }
+    }
+}
+
+/// Radii that are known to be feasible, and not to be.
+#[derive(Clone, Copy)]
+struct Bracket {
+    feasible: f64,
+    infeasible: f64,
+}
+
+impl Tester {
+    /// `None` if the model is infeasible even at radius 0. It must be infeasible at `too_large`.
+    pub(super) fn largest_radius(&self, model: &Checked, position: usize, too_large: f64) -> Result<Option<f64>> {
+        let Some(feasible) = self.withstood(model, position, 0.0)? else { return Ok(None) };
+        let mut bracket = Bracket { feasible: feasible.min(too_large), infeasible: too_large };
+        if self.options.method == Method::Exact {
+            // The convex approximation is quick, and at large radii it is often exact, which one more test shows.
+            let rough = self.with_method(Method::Cvar).narrow(model, position, bracket)?;
+            bracket.feasible = rough.feasible;
+            if rough.infeasible < too_large {
+                self.probe(model, position, rough.infeasible, &mut bracket)?;
+            }
+        }
+        Ok(Some(self.narrow(model, position, bracket)?.feasible))
+    }
+
+    /// If there is a decision at a radius, the largest radius that it withstands.
+    fn withstood(&self, model: &Checked, position: usize, radius: f64) -> Result<Option<f64>> {
+        let mut model = model.clone();
+        model.chances[position].ball.radius = radius;
+        let Feasibility::Feasible(solution) = self.test(&model)? else { return Ok(None) };
+        // A decision's own limit is a supremum, and an approximation may not reach it.
+        let own = solution.certificates[position].largest_radius().filter(|_| solution.is_optimal());
+        Ok(Some(radius.max(own.unwrap_or(0.0) * (1.0 - PRECISION / 2.0))))
+    }
+
+    fn probe(&self, model: &Checked, position: usize, radius: f64, bracket: &mut Bracket) -> Result<()> {
+        match self.withstood(model, position, radius)? {
+            Some(withstood) => bracket.feasible = withstood,
+            None => bracket.infeasible = radius,
+        }
+        Ok(())
+    }
+
+    fn narrow(&self, model: &Checked, position: usize, mut bracket: Bracket) -> Result<Bracket> {
+        let ball = &model.chances[position].ball;
+        let size = match ball.geometry {
+            Geometry::Divergence(_) => 1.0,
+            _ => ball.ground.size_of(&ball.centre),
+        };
+        let least = bracket.infeasible.min(size) / (BEYOND * BEYOND);
+        while bracket.feasible < bracket.infeasible * (1.0 - PRECISION) && bracket.infeasible > least {
+            let radius = match bracket {
+                Bracket { feasible, .. } if feasible >= BEYOND * size && bracket.infeasible.is_infinite() => {
+                    return Ok(Bracket { feasible: f64::INFINITY, ..bracket });
+                }
+                Bracket { feasible, infeasible: f64::INFINITY } => (16.0 * feasible).max(0.01 * size),
+                Bracket { feasible: 0.0, infeasible } => infeasible / 16.0,
+                Bracket { feasible, infeasible } => (feasible * infeasible).sqrt(),
+            };
+            self.probe(model, position, radius, &mut bracket)?;
+        }
+        Ok(bracket)
+    }
+}
+
+/// To four significant digits, so that the radius in a message is feasible as it is printed.
+pub(super) fn rounded_down(radius: f64) -> f64 {
+    let text = format!("{radius:.12e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or(("0.000", "0"));
+    format!("{}e{exponent}", &digits[..5]).parse().unwrap_or(radius)
+}

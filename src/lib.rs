@@ -7,7 +7,7 @@ pub use wdro_macros::{chance_constraint, constraint, cvar, expectation, norm, sa
 pub mod prelude {
     pub use crate::{
         Ambiguity, BiAffine, Bounds, ChanceConstraint, ChanceId, Constraint, ConstraintId, Convex, Kde, Linear, Metric,
-        Model, Norm, RandomVector, SafetySet, Uncertain, Values, Var, Vars, WorstCase,
+        Method, Model, Norm, Options, RandomVector, Solution, Status, SafetySet, Uncertain, Values, Var, Vars, WorstCase,
     };
     pub use crate::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 }

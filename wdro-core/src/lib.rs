@@ -8,6 +8,8 @@ mod limits;
 
 mod text;
 
+mod clock;
+
 mod data;
 
 mod expr;
@@ -18,7 +20,19 @@ mod model;
 
 mod program;
 
-pub use ambiguity::{Ambiguity, Kde, Metric, Norm};
+mod reformulate;
+
+mod scip;
+
+mod search;
+
+mod solve;
+
+mod explain;
+
+pub use ambiguity::{Ambiguity, Certificate, Distribution, Kde, Metric, Norm, worst_case_value_at_risk};
+
+pub use clock::Cancel;
 
 pub use data::{Component, Missing, RandomVector, SampleReader};
 
@@ -35,5 +49,7 @@ pub use model::{
 pub use model::plumbing as __private;
 
 pub use program::{FileFormat, Program};
+
+pub use solve::{Certified, LossCertificate, Method, Options, Solution, Status};
 
 pub use nalgebra;

@@ -13,7 +13,7 @@ use crate::ambiguity::Certificate;
 use crate::clock::Clock;
 use crate::data::RandomVector;
 use crate::error::Result;
-use crate::expr::{Linear, Term, Values, Vars, Within, within};
+use crate::expr::{Linear, Term, Values, Vars, Within};
 use crate::model::{Atom, ChanceId, Checked, Loss, WorstCase};
 use crate::text::{number, plain};
 
@@ -141,7 +141,7 @@ impl Solution {
     #[track_caller]
     pub fn try_value(&self, term: impl Term<Degree: Within<Linear>>) -> Result<f64> {
         let origin = Location::caller();
-        Ok(self.model.names.affine(&within(term)).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
+        Ok(self.model.names.affine(&crate::expr::term(term).widen()).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
     }
 
     /// The values of an array of variables, in the shape declared.

@@ -141,7 +141,7 @@ impl Solution {
     #[track_caller]
     pub fn try_value(&self, term: impl Term<Degree: Within<Linear>>) -> Result<f64> {
         let origin = Location::caller();
-        Ok(self.model.names.affine(&crate::expr::term(term).widen()).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
+        Ok(self.model.names.affine(&crate::model::plumbing::term(term).widen()).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
     }
 
     /// The values of an array of variables, in the shape declared.

@@ -99,6 +99,8 @@ impl Bounds {
 
     /// Gives up exactly these samples, which leaves a convex program.
     pub fn giving_up(mut self, samples: &[usize]) -> Self {
+        // A kept sample may now have a negative slack, which a greater threshold pays for.
+        self.window.upper = f64::INFINITY;
         self.fates.fill(Fate::Kept);
         samples.iter().for_each(|&sample| self.fates[sample] = Fate::GivenUp);
         self.counts = Counts { fewest: samples.len(), most: samples.len() };

@@ -15,9 +15,11 @@ use crate::scip::{MipSettings, MipStatus, solve_mip};
 /// SCIP's feasibility tolerance at first, and after an answer that no repair could bring within the gap.
 const TOLERANCES: [f64; 2] = [1e-7, 1e-9];
 
-/// How far above the incumbent SCIP is asked to look.
+/// What a program stands for, which decides how far above the incumbent SCIP is asked to look.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(super) enum Scope<'a> {
+    /// The program gives up these samples and no others, and so must the decisions that are taken from it.
+    Choice(&'a Choice),
     /// The program is a part of the problem: only what beats the incumbent by the gap matters.
     Part,
     /// The program is the whole problem, so SCIP must come across a point as good as the incumbent, or it has erred.
@@ -49,14 +51,14 @@ pub(super) fn branch_and_cut(
         program.rows.extend(tangents.drain(..).map(|tangent| Row::nonnegative(String::new(), tangent)));
         let (cost, cutoff, settings) = (context.cost(), context.cutoff(), context.settings);
         let limit = match scope {
- Scope::Part => cutoff,
+ Scope::Part | Scope::Choice(_) => cutoff,
  Scope::Whole if cost.is_finite() => cost + 2.0 * (cost - cutoff),
  _ => f64::INFINITY,
 };
         let (gap, log, parameters, clock) = (0.9 * settings.gap, settings.log, &settings.parameters, &local.clock.clone());
         let outcome = solve_mip(&program, &MipSettings { gap, tolerance, limit, log, parameters, clock })?;
         for point in &outcome.points {
-            if adopt(context, local, point)? {
+            if adopt(context, local, point, scope)? {
                 tangents.extend(touching(local.restriction.point()));
             }
         }
@@ -85,9 +87,14 @@ pub(super) fn branch_and_cut(
 }
 
 /// Repairs one of SCIP's points. Its tolerance blurs which samples it gave up, so both readings are tried.
-fn adopt(context: &Context, local: &mut LocalSearch, point: &[f64]) -> Result<bool> {
+fn adopt(context: &Context, local: &mut LocalSearch, point: &[f64], scope: Scope) -> Result<bool> {
     let columns = &point[..context.problem.program.columns.len()];
     let broken = Choice::at(context, columns);
+ if let Scope::Choice(choice) = scope {
+ let choice = Choice { integers: broken.integers, ..choice.clone() };
+ return Ok(matches!(local.certify(&choice)?, Restricted::Solved(_)));
+}
+
     let mut clearly = broken.clone();
     for (samples, block) in clearly.given_up.iter_mut().zip(&context.problem.blocks) {
         let slacks = block.slacks(columns);

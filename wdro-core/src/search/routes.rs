@@ -27,7 +27,7 @@ pub(super) fn solve_choice(context: &Context, local: &mut LocalSearch, choice: &
         Restricted::Unbounded if context.integers.is_empty() => f64::NEG_INFINITY,
         Restricted::Solved(cost) => {
             let near = local.restriction.point().to_vec();
-            branch_and_cut(context, local, program(), &near, Scope::Part)?.max(cost)
+            branch_and_cut(context, local, program(), &near, Scope::Choice(choice))?.max(cost)
         }
         Restricted::Unbounded => {
             // With rational data, a ray of the relaxation is a ray from any integer point, if there is one.
@@ -39,7 +39,7 @@ pub(super) fn solve_choice(context: &Context, local: &mut LocalSearch, choice: &
             if found == f64::INFINITY { found } else { f64::NEG_INFINITY }
         }
         Restricted::Unknown if context.clock.is_up() => f64::NEG_INFINITY,
-        Restricted::Unknown => branch_and_cut(context, local, program(), &[], Scope::Part)?,
+        Restricted::Unknown => branch_and_cut(context, local, program(), &[], Scope::Choice(choice))?,
     })
 }
 

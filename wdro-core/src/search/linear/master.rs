@@ -11,6 +11,9 @@ use crate::expr::{Affine, Entry};
 use crate::reformulate::Interval;
 use crate::scip::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
 
+/// How far a released cut is moved. SoPlex cannot report a basis in which a row with no side is nonbasic.
+const LOOSE: f64 = 100.0;
+
 /// `row ≥ 0`.
 #[derive(Debug)]
 pub(crate) struct Cut {
@@ -147,7 +150,7 @@ impl<'a> Master<'a> {
         let first = self.first_cut();
         for (k, active) in self.cuts.iter_mut().enumerate().filter(|(_, a)| !a.released && doomed(&a.cut)) {
             active.released = true;
-            self.lp.set_sides(first + k, Interval::ALL)?;
+            self.lp.set_sides(first + k, Interval::new(-active.cut.row.constant - LOOSE, f64::INFINITY))?;
         }
         Ok(())
     }
@@ -177,6 +180,20 @@ impl<'a> Master<'a> {
     }
 
     pub fn solve(&mut self, limit: f64, clock: &Clock) -> Result<LpOutcome> {
+        let outcome = self.solve_as_it_stands(limit, clock)?;
+        let harmless = |active: &Active| match outcome {
+            LpOutcome::Optimal(_) => active.cut.row.at(&self.values) > -0.99 * LOOSE,
+            LpOutcome::Ray | LpOutcome::Stopped => true,
+            _ => false,
+        };
+        if self.cuts.iter().all(|active| !active.released || harmless(active)) {
+            return Ok(outcome);
+        }
+        self.delete(&self.cuts.iter().map(|active| active.released).collect::<Vec<_>>())?;
+        self.solve_as_it_stands(limit, clock)
+    }
+
+    fn solve_as_it_stands(&mut self, limit: f64, clock: &Clock) -> Result<LpOutcome> {
         let simplex = std::mem::replace(&mut self.simplex, Simplex::Dual);
         let outcome = self.lp.solve(simplex, limit - self.objective.constant, clock)?;
         let (outcome, size) = match outcome {

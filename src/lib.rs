@@ -6,8 +6,9 @@ pub use wdro_macros::{chance_constraint, constraint, cvar, expectation, norm, sa
 /// What a model needs, for a glob import.
 pub mod prelude {
     pub use crate::{
-        Ambiguity, BiAffine, Bounds, ChanceConstraint, ChanceId, Constraint, ConstraintId, Convex, Kde, Linear, Metric,
-        Method, Model, Norm, Options, RandomVector, Solution, Status, SafetySet, Uncertain, Values, Var, Vars, WorstCase,
+        Ambiguity, BiAffine, Bounds, ChanceConstraint, ChanceId, Constraint, ConstraintId, Convex, Kde, Linear, Method,
+        Metric, Model, Norm, Options, RandomVector, SafetySet, Solution, Status, Uncertain, Values, Var, Vars,
+        WorstCase,
     };
     pub use crate::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 }

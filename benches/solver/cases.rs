@@ -46,7 +46,9 @@ fn transport(samples: usize, radius: f64, patience: f64) -> Case {
 }
 
 fn portfolio(samples: usize, risk: f64, radius: f64) -> Case {
-    let instance = move |seed| Ok(Instance { stated: Portfolio::uniform(50, samples, seed)?.state(risk, radius).model, quantile: None });
+    let instance = move |seed| {
+        Ok(Instance { stated: Portfolio::uniform(50, samples, seed)?.state(risk, radius).model, quantile: None })
+    };
     case(format!("portfolio, N = {samples}, ε = {risk}, θ = {radius}"), 100.0, move || SEEDS.map(instance).collect())
 }
 
@@ -104,7 +106,8 @@ fn industries(path: &Path, months: usize) -> Built {
 /// The file holds three JSON arrays: the profits, a row of weights for each sample, and the capacities.
 fn knapsack(path: &Path) -> Built {
     let text = std::fs::read_to_string(path)?;
-    let parts: Vec<serde_json::Value> = serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<_, _>>()?;
+    let parts: Vec<serde_json::Value> =
+        serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<_, _>>()?;
     let (profit, weights, capacity): (Vec<f64>, Vec<Vec<f64>>, Vec<f64>) = serde_json::from_value(parts.into())?;
     let (mut stated, ξ) = (Model::new(), RandomVector::from_rows(&weights)?);
     variables!(stated; 0 <= x[0..profit.len()] <= 1);

@@ -44,14 +44,28 @@ pub fn print() -> wdro::Result<()> {
         println!("| {task} | {:.1} ms | {name}, {:.1} ms | {:.2} |", 1e3 * own, 1e3 * other, own / other);
     };
     for (rows, terms) in [(1000, "10⁶"), (4000, "4 × 10⁶")] {
-        row(&format!("build and validate {terms} terms"), seconds(|| with_wdro(rows)), "good_lp", seconds(|| with_good_lp(rows)));
+        row(
+            &format!("build and validate {terms} terms"),
+            seconds(|| with_wdro(rows)),
+            "good_lp",
+            seconds(|| with_good_lp(rows)),
+        );
     }
 
-    let scrambled = |i: usize, k: usize| ((i * 50 + k) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29).wrapping_mul(0xBF58_476D_1CE4_E5B9) as f64 / u64::MAX as f64;
+    let scrambled = |i: usize, k: usize| {
+        ((i * 50 + k) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+            as f64
+            / u64::MAX as f64
+    };
     let ξ = RandomVector::from_matrix(DMatrix::from_fn(1_000_000, 50, scrambled))?;
     let pass = seconds(|| {
         let mut sums = [0.0; 16];
-        ξ.samples().as_slice().as_chunks::<16>().0.iter().for_each(|chunk| (0..16).for_each(|lane| sums[lane] += chunk[lane]));
+        ξ.samples()
+            .as_slice()
+            .as_chunks::<16>()
+            .0
+            .iter()
+            .for_each(|chunk| (0..16).for_each(|lane| sums[lane] += chunk[lane]));
         sums
     });
     let joint = chance_constraint!(P[ξ[k] <= 1.0 for k in 0..50] >= 0.9 over wasserstein(1e-4, Norm::L2));

@@ -29,7 +29,9 @@ fn run(model: &Model, options: &Options, limit: f64) -> wdro::Result<Run> {
     let result = model.solve_with(&options.clone().time_limit(Duration::from_secs_f64(limit)));
     let nothing = |proven| Run { seconds: start.elapsed().as_secs_f64(), proven, gap: f64::INFINITY, objective: None };
     match result {
-        Ok(s) => Ok(Run { gap: s.gap().unwrap_or(f64::INFINITY), objective: Some(s.objective()), ..nothing(s.is_optimal()) }),
+        Ok(s) => {
+            Ok(Run { gap: s.gap().unwrap_or(f64::INFINITY), objective: Some(s.objective()), ..nothing(s.is_optimal()) })
+        }
         Err(wdro::Error::Infeasible { .. }) => Ok(nothing(true)),
         Err(wdro::Error::LimitReached { .. }) => Ok(nothing(false)),
         Err(error) => Err(error),
@@ -55,7 +57,9 @@ fn baseline(models: &[&Model], options: &Options, exact: &[Run], limit: f64) -> 
         times.push(if run.proven { run.seconds } else { f64::INFINITY });
         gaps.extend((!run.proven).then_some(run.gap));
         if 2 * gaps.len() > models.len() {
-            let gap = Some(median(gaps)).filter(|gap| gap.is_finite()).map_or("no".into(), |gap| format!("{:.2}%", 100.0 * gap));
+            let gap = Some(median(gaps))
+                .filter(|gap| gap.is_finite())
+                .map_or("no".into(), |gap| format!("{:.2}%", 100.0 * gap));
             return Ok(format!("> {:.0}× ({gap} gap at {limit:.1} s)", limit / own).replace("no gap", "no bound"));
         }
     }
@@ -65,7 +69,8 @@ fn baseline(models: &[&Model], options: &Options, exact: &[Run], limit: f64) -> 
 /// The process's peak memory since the last call, where Linux reports it.
 fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes: f64 = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim_end_matches("kB").trim().parse().ok()?;
+    let kilobytes: f64 =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim_end_matches("kB").trim().parse().ok()?;
     std::fs::write("/proc/self/clear_refs", "5").ok()?;
     Some(kilobytes / 1024.0)
 }
@@ -79,7 +84,9 @@ fn print_row(case: &Case, options: &Options, longest_baseline: f64) -> Result<()
     let slowest = exact.iter().map(|run| run.seconds).fold(0.0, f64::max);
     let proven = match exact.iter().filter(|run| run.proven).count() {
         all if all == exact.len() => format!("{all} of {all}"),
-        some => format!("{some} of {}, gap {:.3}%", exact.len(), 100.0 * median(exact.iter().map(|run| run.gap).collect())),
+        some => {
+            format!("{some} of {}, gap {:.3}%", exact.len(), 100.0 * median(exact.iter().map(|run| run.gap).collect()))
+        }
     };
 
     let limit = (case.patience * seconds).clamp(1.0, longest_baseline);
@@ -95,7 +102,9 @@ fn print_row(case: &Case, options: &Options, longest_baseline: f64) -> Result<()
 
 /// For each size in the paper's tables, the median time at the smallest radius, and the worst median at any other.
 fn print_grid(options: &Options, sizes: &[usize]) -> wdro::Result<()> {
-    println!("\n| Centres | N | θ₁ | Slowest of θ₂…θ₉ | θ₁₀ (infeasible, with its explanation) |\n|---|---|---|---|---|");
+    println!(
+        "\n| Centres | N | θ₁ | Slowest of θ₂…θ₉ | θ₁₀ (infeasible, with its explanation) |\n|---|---|---|---|---|"
+    );
     for (&centres, samples) in sizes.iter().flat_map(|centres| [50, 100, 150].map(|samples| (centres, samples))) {
         let mut times = vec![Vec::new(); 10];
         for seed in 1..=5 {
@@ -113,7 +122,8 @@ fn print_grid(options: &Options, sizes: &[usize]) -> wdro::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (mut quick, mut filter, mut options, mut cases) = (false, String::new(), Options::new().threads(1), cases::generated());
+    let (mut quick, mut filter, mut options, mut cases) =
+        (false, String::new(), Options::new().threads(1), cases::generated());
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {

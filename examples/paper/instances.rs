@@ -30,7 +30,11 @@ impl Transport {
     }
 
     /// `draw` turns the centres' mean demands into samples. The factories can make 150% of the largest total demand.
-    pub fn new(centres: usize, seed: u64, draw: impl FnOnce(&[f64], &mut ChaCha8Rng) -> DMatrix<f64>) -> wdro::Result<Self> {
+    pub fn new(
+        centres: usize,
+        seed: u64,
+        draw: impl FnOnce(&[f64], &mut ChaCha8Rng) -> DMatrix<f64>,
+    ) -> wdro::Result<Self> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut uniform = |count: usize| (0..count).map(|_| rng.random_range(0.0..10.0)).collect::<Vec<f64>>();
         let (east, north) = (uniform(FACTORIES + centres), uniform(FACTORIES + centres));
@@ -39,7 +43,11 @@ impl Transport {
         let demand = draw(&means, &mut rng);
         let per_share = 1.5 * demand.column_sum().max() / shares.iter().sum::<f64>();
         let capacity = shares.iter().map(|share| share * per_share).collect();
-        Ok(Self { cost: DMatrix::from_fn(FACTORIES, centres, distance), capacity, demand: RandomVector::from_matrix(demand)? })
+        Ok(Self {
+            cost: DMatrix::from_fn(FACTORIES, centres, distance),
+            capacity,
+            demand: RandomVector::from_matrix(demand)?,
+        })
     }
 
     /// Declares all but the chance constraint, and returns what each centre receives.

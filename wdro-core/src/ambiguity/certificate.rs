@@ -112,7 +112,8 @@ impl Certificate {
             }
             let mut names = samples.names().into_iter().flatten().zip(own.names().into_iter().flatten()).enumerate();
             if let Some((k, (theirs, ours))) = names.find(|(_, (theirs, ours))| theirs != ours) {
-                let message = format!("component {k} is {theirs:?} in the new samples, but {ours:?} in the constraint's");
+                let message =
+                    format!("component {k} is {theirs:?} in the new samples, but {ours:?} in the constraint's");
                 return Err(Fault::new(Mistake::Dimension, message));
             }
         }

@@ -12,15 +12,15 @@ mod set;
 mod transport;
 
 pub(crate) use ball::{Ball, Geometry};
+pub use certificate::Certificate;
+pub use distribution::Distribution;
+pub(crate) use divergence::Divergence;
 pub(crate) use ground::{Ground, Weight};
+pub(crate) use halfspace::HalfSpace;
 pub(crate) use norm::{Exponent, p_norm};
 pub use norm::{Metric, Norm};
 pub(crate) use risk::{Tail, check_radius, check_risk};
 pub use set::{Ambiguity, Kde};
-pub(crate) use divergence::Divergence;
-pub use certificate::Certificate;
-pub use distribution::Distribution;
-pub(crate) use halfspace::HalfSpace;
 pub use transport::worst_case_value_at_risk;
 pub(crate) use transport::{cost_of_moving, level_withstanding};
 

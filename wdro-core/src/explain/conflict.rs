@@ -47,13 +47,18 @@ impl Search<'_> {
             match item {
                 Item::Row { family, row } => {
                     let own = &model.constraints[family];
-                    constraints.push(Family { id: own.id, label: own.label.clone(), rows: vec![own.rows[row].clone()] });
+                    constraints.push(Family {
+                        id: own.id,
+                        label: own.label.clone(),
+                        rows: vec![own.rows[row].clone()],
+                    });
                 }
                 Item::Chance(position) => chances.push(model.chances[position].clone()),
             }
         }
         let (variables, names) = (model.variables.clone(), model.names.clone());
-        let part = Checked { variables, names, sense: model.sense, objective: Default::default(), constraints, chances };
+        let part =
+            Checked { variables, names, sense: model.sense, objective: Default::default(), constraints, chances };
         matches!(self.tester.test(&part), Ok(Feasibility::Infeasible))
     }
 

@@ -56,7 +56,7 @@ impl Model {
 
 /// Blames a radius if one alone is to blame, and otherwise looks for a conflict. Trouble here only leaves it unsaid.
 fn diagnose(model: &Checked, fresh_tester: impl Fn() -> Tester) -> Diagnosis {
- let tester = fresh_tester();
+    let tester = fresh_tester();
     for (position, chance) in model.chances.iter().enumerate().filter(|(_, chance)| chance.ball.radius > 0.0) {
         if let Ok(Some(radius)) = tester.largest_radius(model, position, chance.ball.radius) {
             let conflict = Conflict { name: chance.label.name.clone(), location: chance.label.origin };

@@ -26,7 +26,9 @@ impl Solution {
 
     /// One for each of the user's rows, family by family.
     pub(crate) fn all_shadow_prices(&self) -> Result<&[f64]> {
-        let prices = self.prices.get_or_init(|| self.resolve_fixed(&self.model)?.map(|fixed| fixed.prices).ok_or_else(no_prices));
+        let prices = self
+            .prices
+            .get_or_init(|| self.resolve_fixed(&self.model)?.map(|fixed| fixed.prices).ok_or_else(no_prices));
         prices.as_deref().map_err(Clone::clone)
     }
 

@@ -34,9 +34,11 @@ pub(crate) fn big_m(problem: &Problem, bounds: &[Bounds], cardinalities: &[Cardi
 
 fn add_block(program: &mut Program, block: &Block, bounds: &Bounds, cardinality: Cardinality) {
     let (name, samples) = (&block.name, 0..block.samples);
-    let shortfalls = (0..block.conditions.len()).flat_map(|m| samples.clone().map(move |i| bounds.shortfall(block, m, i)));
+    let shortfalls =
+        (0..block.conditions.len()).flat_map(|m| samples.clone().map(move |i| bounds.shortfall(block, m, i)));
     let big = shortfalls.fold(bounds.window.upper, f64::max);
-    let switches: Vec<usize> = samples.clone().map(|i| program.add_column(format!("{name}.q[{i}]"), Domain::BINARY)).collect();
+    let switches: Vec<usize> =
+        samples.clone().map(|i| program.add_column(format!("{name}.q[{i}]"), Domain::BINARY)).collect();
 
     let mut reliefs = vec![Vec::new(); block.samples];
     if let Rule::Budget { tail, budget } = block.rule {

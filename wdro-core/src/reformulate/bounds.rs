@@ -84,9 +84,10 @@ impl Bounds {
         let below = block.rule.below();
         let window = match block.rule {
             Rule::Count { .. } => Interval::point(0.0),
-            Rule::Budget { tail, budget } if block.normals.is_empty() => {
-                Interval::new(budget / tail.mass(), if budget > 0.0 { budget / tail.last_weight() } else { f64::INFINITY })
-            }
+            Rule::Budget { tail, budget } if block.normals.is_empty() => Interval::new(
+                budget / tail.mass(),
+                if budget > 0.0 { budget / tail.last_weight() } else { f64::INFINITY },
+            ),
             Rule::Budget { .. } => Interval::new(block.least_threshold, f64::INFINITY),
         };
         let floors = block.conditions.iter().map(|condition| match condition.has_constant_normal() {

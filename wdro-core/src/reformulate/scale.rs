@@ -40,7 +40,8 @@ impl Scaling {
         let side = |row: &crate::program::Row| finite_size(row.lower, row.upper);
         let rows = program.rows.iter().map(|row| power_of_two(middle(&sizes(&row.entries)).unwrap_or(side(row))));
         let block_unit = |(block, links): (&Block, &Vec<Link>)| {
-            let unit = |(condition, link): (&Slack, &Link)| match condition.has_constant_normal() && link.constant > 0.0 {
+            let unit = |(condition, link): (&Slack, &Link)| match condition.has_constant_normal() && link.constant > 0.0
+            {
                 true => link.constant,
                 false => median(sizes(&link.entries)).max(link.constant),
             };
@@ -139,7 +140,8 @@ fn condition_link(condition: &Slack) -> Link {
 
 fn column_units(problem: &Problem, conditions: &[Vec<Link>]) -> Vec<f64> {
     let program = &problem.program;
-    let rows = program.rows.iter().map(|r| Link { entries: r.entries.clone(), constant: finite_size(r.lower, r.upper) });
+    let rows =
+        program.rows.iter().map(|r| Link { entries: r.entries.clone(), constant: finite_size(r.lower, r.upper) });
     let cones = program.cones.iter().map(|cone| Link {
         entries: cone.entries.iter().chain([&cone.bound]).flat_map(|entry| entry.entries.clone()).collect(),
         constant: 0.0,
@@ -156,7 +158,8 @@ fn column_units(problem: &Problem, conditions: &[Vec<Link>]) -> Vec<f64> {
     }
 
     let reach: Vec<f64> = program.columns.iter().map(|c| c.domain.lower.abs().max(c.domain.upper.abs())).collect();
-    let mut units: Vec<Option<f64>> = program.columns.iter().map(|c| (c.domain.kind == Kind::Integer).then_some(1.0)).collect();
+    let mut units: Vec<Option<f64>> =
+        program.columns.iter().map(|c| (c.domain.kind == Kind::Integer).then_some(1.0)).collect();
     let mut spent = vec![false; links.len()];
     let with_constant = |end: usize| (0..end).filter(|&l| links[l].constant > 0.0).collect::<Vec<_>>();
     let from_data = with_constant(conditions.iter().map(Vec::len).sum());

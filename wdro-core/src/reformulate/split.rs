@@ -66,7 +66,9 @@ fn add_block(program: &mut Program, block: &Block, bounds: &Bounds) -> SplitColu
             let more = [less_threshold, shortfall.map(|column| Entry::new(column, 1.0)), relief];
             let row = Row::nonnegative(row_name(), condition.of(i, more.into_iter().flatten()));
             match switch {
-                Some(column) if relief.is_none() => program.indicators.push(Indicator { column, when: Switch::Off, row }),
+                Some(column) if relief.is_none() => {
+                    program.indicators.push(Indicator { column, when: Switch::Off, row })
+                }
                 _ => program.rows.push(row),
             }
         }

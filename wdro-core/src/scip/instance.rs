@@ -64,7 +64,11 @@ impl Instance {
         let text = CString::new(value).ok();
         let code = match unsafe { ffi::SCIPparamGetType(parameter) } {
             ffi::SCIP_ParamType_SCIP_PARAMTYPE_BOOL => {
-                change!(value.to_lowercase().parse::<bool>().ok().map(u32::from), SCIPisBoolParamValid, SCIPchgBoolParam)
+                change!(
+                    value.to_lowercase().parse::<bool>().ok().map(u32::from),
+                    SCIPisBoolParamValid,
+                    SCIPchgBoolParam
+                )
             }
             ffi::SCIP_ParamType_SCIP_PARAMTYPE_INT => change!(value.parse().ok(), SCIPisIntParamValid, SCIPchgIntParam),
             ffi::SCIP_ParamType_SCIP_PARAMTYPE_LONGINT => {

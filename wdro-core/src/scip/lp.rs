@@ -109,7 +109,11 @@ impl Lp {
         value.clamp(-self.infinity, self.infinity)
     }
 
-    fn batch<E: IntoIterator<Item = Entry>>(&self, items: impl IntoIterator<Item = (Interval, E)>, end: usize) -> Batch {
+    fn batch<E: IntoIterator<Item = Entry>>(
+        &self,
+        items: impl IntoIterator<Item = (Interval, E)>,
+        end: usize,
+    ) -> Batch {
         let mut batch = Batch::default();
         for (bounds, entries) in items {
             batch.lower.push(self.finite(bounds.lower));
@@ -125,21 +129,39 @@ impl Lp {
     }
 
     /// Adds columns of no cost. An entry's `column` is its row here.
-    pub fn add_columns<E: IntoIterator<Item = Entry>>(&mut self, new: impl IntoIterator<Item = (Interval, E)>) -> Result<()> {
+    pub fn add_columns<E: IntoIterator<Item = Entry>>(
+        &mut self,
+        new: impl IntoIterator<Item = (Interval, E)>,
+    ) -> Result<()> {
         let b = self.batch(new, self.rows);
         let (count, costs) = (b.starts.len(), vec![0.0; b.starts.len()]);
         self.columns += count;
         let (lower, upper, size) = (b.lower.as_ptr(), b.upper.as_ptr(), b.values.len() as c_int);
         let (starts, indices, values) = (b.starts.as_ptr(), b.indices.as_ptr(), b.values.as_ptr());
         call(unsafe {
-            ffi::SCIPlpiAddCols(self.raw, count as c_int, costs.as_ptr(), lower, upper, null_mut(), size, starts, indices, values)
+            ffi::SCIPlpiAddCols(
+                self.raw,
+                count as c_int,
+                costs.as_ptr(),
+                lower,
+                upper,
+                null_mut(),
+                size,
+                starts,
+                indices,
+                values,
+            )
         })
     }
 
-    pub fn add_rows<E: IntoIterator<Item = Entry>>(&mut self, new: impl IntoIterator<Item = (Interval, E)>) -> Result<()> {
+    pub fn add_rows<E: IntoIterator<Item = Entry>>(
+        &mut self,
+        new: impl IntoIterator<Item = (Interval, E)>,
+    ) -> Result<()> {
         let b = self.batch(new, self.columns);
         self.rows += b.starts.len();
-        let (count, lower, upper, size) = (b.starts.len() as c_int, b.lower.as_ptr(), b.upper.as_ptr(), b.values.len() as c_int);
+        let (count, lower, upper, size) =
+            (b.starts.len() as c_int, b.lower.as_ptr(), b.upper.as_ptr(), b.values.len() as c_int);
         let (starts, indices, values) = (b.starts.as_ptr(), b.indices.as_ptr(), b.values.as_ptr());
         call(unsafe { ffi::SCIPlpiAddRows(self.raw, count, lower, upper, null_mut(), size, starts, indices, values) })
     }
@@ -225,20 +247,26 @@ impl Lp {
     /// After [`LpOutcome::Optimal`].
     pub fn values(&self, values: &mut Vec<f64>) -> Result<()> {
         values.resize(self.columns, 0.0);
-        call(unsafe { ffi::SCIPlpiGetSol(self.raw, null_mut(), values.as_mut_ptr(), null_mut(), null_mut(), null_mut()) })
+        call(unsafe {
+            ffi::SCIPlpiGetSol(self.raw, null_mut(), values.as_mut_ptr(), null_mut(), null_mut(), null_mut())
+        })
     }
 
     /// After [`LpOutcome::Optimal`]: the rate at which the optimum grows with each row's binding side.
     pub fn duals(&self) -> Result<Vec<f64>> {
         let mut duals = vec![0.0; self.rows];
-        call(unsafe { ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), duals.as_mut_ptr(), null_mut(), null_mut()) })?;
+        call(unsafe {
+            ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), duals.as_mut_ptr(), null_mut(), null_mut())
+        })?;
         Ok(duals)
     }
 
     /// After [`LpOutcome::Optimal`].
     pub fn reduced_costs(&self) -> Result<Vec<f64>> {
         let mut costs = vec![0.0; self.columns];
-        call(unsafe { ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), null_mut(), null_mut(), costs.as_mut_ptr()) })?;
+        call(unsafe {
+            ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), null_mut(), null_mut(), costs.as_mut_ptr())
+        })?;
         Ok(costs)
     }
 
@@ -257,7 +285,8 @@ impl Lp {
     /// Ignores a basis of the wrong size.
     pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
         assert!(basis.columns.len() == self.columns && basis.rows.len() == self.rows);
-        if basis.columns.iter().chain(&basis.rows).filter(|&&status| status == BasisStatus::BASIC).count() != self.rows {
+        if basis.columns.iter().chain(&basis.rows).filter(|&&status| status == BasisStatus::BASIC).count() != self.rows
+        {
             return Ok(());
         }
         call(unsafe { ffi::SCIPlpiSetBase(self.raw, basis.columns.as_ptr().cast(), basis.rows.as_ptr().cast()) })

@@ -135,7 +135,10 @@ impl Loader {
         Ok(self.variables.len() - 1)
     }
 
-    fn constraint(&mut self, create: impl FnOnce(*mut *mut ffi::SCIP_CONS, &CString) -> ffi::SCIP_RETCODE) -> Result<()> {
+    fn constraint(
+        &mut self,
+        create: impl FnOnce(*mut *mut ffi::SCIP_CONS, &CString) -> ffi::SCIP_RETCODE,
+    ) -> Result<()> {
         let mut constraint = null_mut();
         self.constraints += 1;
         call(create(&mut constraint, &numbered('c', self.constraints)))?;
@@ -177,7 +180,19 @@ impl Loader {
         let (scip, count, entries) = (self.scip, entries.len() as c_int, entries.as_mut_ptr());
         self.constraint(|out, name| unsafe {
             let (ones, zeros) = (null_mut(), null_mut());
-            ffi::SCIPcreateConsBasicSOCNonlinear(scip, out, name.as_ptr(), count, entries, ones, zeros, 0.0, bound, 1.0, 0.0)
+            ffi::SCIPcreateConsBasicSOCNonlinear(
+                scip,
+                out,
+                name.as_ptr(),
+                count,
+                entries,
+                ones,
+                zeros,
+                0.0,
+                bound,
+                1.0,
+                0.0,
+            )
         })
     }
 

@@ -26,9 +26,9 @@ pub(crate) struct Settings {
 }
 
 impl Default for Settings {
- fn default() -> Self {
- Self { gap: 0.0, threads: 1, log: false, parameters: Vec::new(), devices: Devices::default() }
-}
+    fn default() -> Self {
+        Self { gap: 0.0, threads: 1, log: false, parameters: Vec::new(), devices: Devices::default() }
+    }
 }
 
 /// Which aids the search uses. Tests take some away, so that the others must carry a tiny model alone.
@@ -64,8 +64,8 @@ pub(crate) struct Candidate {
 /// The best candidate, and the choice whose optimum it is.
 #[derive(Clone, Debug)]
 pub(crate) struct Incumbent {
- pub candidate: Candidate,
- pub choice: Choice,
+    pub candidate: Candidate,
+    pub choice: Choice,
 }
 
 /// Decides whether a point of the scaled problem may be returned to the user.
@@ -125,7 +125,7 @@ impl<'a> Context<'a> {
             cost: AtomicU64::new(f64::INFINITY.to_bits()),
             cutoff: AtomicU64::new(f64::INFINITY.to_bits()),
             tried: Mutex::default(),
-stopped: AtomicBool::new(false),
+            stopped: AtomicBool::new(false),
         }
     }
 
@@ -157,12 +157,12 @@ stopped: AtomicBool::new(false),
 
     /// Whether SCIP has stopped at a limit of its own.
     pub fn was_stopped(&self) -> bool {
- self.stopped.load(Ordering::Relaxed)
-}
+        self.stopped.load(Ordering::Relaxed)
+    }
 
-pub(super) fn note_stop(&self) {
- self.stopped.store(true, Ordering::Relaxed);
-}
+    pub(super) fn note_stop(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
+    }
 
     /// Whether a heuristic has yet to try this, which from now on it has.
     pub(super) fn is_new(&self, attempt: &impl Hash) -> bool {

@@ -153,11 +153,15 @@ impl<'a> LocalSearch<'a> {
             leavers.truncate(reach);
             for leaver in [None].into_iter().chain(leavers.iter().map(Some)) {
                 for joiner in joiners.iter().map(Some).chain([None]) {
-                    let mut samples: Vec<usize> = own.iter().filter(|&s| Some(s) != leaver).chain(joiner).copied().collect();
+                    let mut samples: Vec<usize> =
+                        own.iter().filter(|&s| Some(s) != leaver).chain(joiner).copied().collect();
                     samples.sort_unstable();
                     if samples.len() <= block.rule.below() && samples != *own {
                         neighbours.push(choice.clone());
-                        neighbours.last_mut().into_iter().for_each(|n| n.given_up[position] = std::mem::take(&mut samples));
+                        neighbours
+                            .last_mut()
+                            .into_iter()
+                            .for_each(|n| n.given_up[position] = std::mem::take(&mut samples));
                     }
                 }
             }

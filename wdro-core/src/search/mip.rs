@@ -51,11 +51,12 @@ pub(super) fn branch_and_cut(
         program.rows.extend(tangents.drain(..).map(|tangent| Row::nonnegative(String::new(), tangent)));
         let (cost, cutoff, settings) = (context.cost(), context.cutoff(), context.settings);
         let limit = match scope {
- Scope::Part | Scope::Choice(_) => cutoff,
- Scope::Whole if cost.is_finite() => cost + 2.0 * (cost - cutoff),
- _ => f64::INFINITY,
-};
-        let (gap, log, parameters, clock) = (0.9 * settings.gap, settings.log, &settings.parameters, &local.clock.clone());
+            Scope::Part | Scope::Choice(_) => cutoff,
+            Scope::Whole if cost.is_finite() => cost + 2.0 * (cost - cutoff),
+            _ => f64::INFINITY,
+        };
+        let (gap, log, parameters, clock) =
+            (0.9 * settings.gap, settings.log, &settings.parameters, &local.clock.clone());
         let outcome = solve_mip(&program, &MipSettings { gap, tolerance, limit, log, parameters, clock })?;
         for point in &outcome.points {
             if adopt(context, local, point, scope)? {
@@ -63,12 +64,17 @@ pub(super) fn branch_and_cut(
             }
         }
         if outcome.status == MipStatus::Stopped {
- context.note_stop();
-}
+            context.note_stop();
+        }
         if scope == Scope::Any {
- return Ok(if outcome.points.is_empty() && outcome.bound.is_finite() { f64::NEG_INFINITY } else { outcome.bound });
-}
-        let contradicted = scope == Scope::Whole && outcome.bound > context.cost() + 0.1 * (context.cost() - context.cutoff());
+            return Ok(if outcome.points.is_empty() && outcome.bound.is_finite() {
+                f64::NEG_INFINITY
+            } else {
+                outcome.bound
+            });
+        }
+        let contradicted =
+            scope == Scope::Whole && outcome.bound > context.cost() + 0.1 * (context.cost() - context.cutoff());
         if !contradicted {
             bound = bound.max(outcome.bound);
         }
@@ -90,10 +96,10 @@ pub(super) fn branch_and_cut(
 fn adopt(context: &Context, local: &mut LocalSearch, point: &[f64], scope: Scope) -> Result<bool> {
     let columns = &point[..context.problem.program.columns.len()];
     let broken = Choice::at(context, columns);
- if let Scope::Choice(choice) = scope {
- let choice = Choice { integers: broken.integers, ..choice.clone() };
- return Ok(matches!(local.certify(&choice)?, Restricted::Solved(_)));
-}
+    if let Scope::Choice(choice) = scope {
+        let choice = Choice { integers: broken.integers, ..choice.clone() };
+        return Ok(matches!(local.certify(&choice)?, Restricted::Solved(_)));
+    }
 
     let mut clearly = broken.clone();
     for (samples, block) in clearly.given_up.iter_mut().zip(&context.problem.blocks) {

@@ -41,7 +41,10 @@ impl Choice {
             let slacks = block.slacks(point);
             worst(&slacks, slacks.iter().filter(|&&slack| slack < -FINE).count().min(block.rule.below()))
         });
-        Self { given_up: given_up.collect(), integers: context.integers.iter().map(|&j| point[j].round() as i64).collect() }
+        Self {
+            given_up: given_up.collect(),
+            integers: context.integers.iter().map(|&j| point[j].round() as i64).collect(),
+        }
     }
 }
 
@@ -149,7 +152,9 @@ impl<'a> Restriction<'a> {
         let problem = self.context.problem;
         for ((block, columns), &count) in problem.blocks.iter().zip(&self.context.skeleton.blocks).zip(&self.counts) {
             match (block.rule, columns.budget_row) {
-                (Rule::Budget { tail, .. }, Some(row)) => self.master.raise(row, blocks * (tail.mass() - count as f64))?,
+                (Rule::Budget { tail, .. }, Some(row)) => {
+                    self.master.raise(row, blocks * (tail.mass() - count as f64))?
+                }
                 _ => self.master.set_bounds(columns.threshold, Interval::point(blocks))?,
             }
         }
@@ -160,7 +165,8 @@ impl<'a> Restriction<'a> {
         let skeleton = &self.context.skeleton;
         for (position, &column) in self.context.integers.iter().enumerate() {
             let own = skeleton.bounds(column);
-            let fixed = choice.integers.get(position).map(|&value| Interval::point((value as f64).clamp(own.lower, own.upper)));
+            let fixed =
+                choice.integers.get(position).map(|&value| Interval::point((value as f64).clamp(own.lower, own.upper)));
             self.master.set_bounds(column, fixed.unwrap_or(own))?;
         }
         for (marks, samples) in self.given_up.iter_mut().zip(&choice.given_up) {
@@ -228,7 +234,8 @@ impl<'a> Restriction<'a> {
         for (position, block) in self.context.problem.blocks.iter().enumerate() {
             let (columns, given_up) = (&self.context.skeleton.blocks[position], &self.given_up[position]);
             let mut cut = |row: Affine, tag| cuts.push(Arc::new(Cut { row, tag }));
-            let spent = [Entry::new(columns.product, 1.0), Entry::new(columns.threshold, -(self.counts[position] as f64))];
+            let spent =
+                [Entry::new(columns.product, 1.0), Entry::new(columns.threshold, -(self.counts[position] as f64))];
             let spent = Affine::new(spent.to_vec(), 0.0);
             if columns.budget_row.is_some() && probe.of(&spent) < -FINE {
                 cut(spent, Tag::Product { block: position });
@@ -240,9 +247,11 @@ impl<'a> Restriction<'a> {
                 if let Some(ladder) = ladder {
                     let excess = |step: &Step| probe.unit * step.height - probe.values[ladder.level];
                     let above = ladder.steps.iter().take_while(|step| excess(step) > FINE);
-                    let broken = above.filter(|step| !given_up[step.sample] && excess(step) > shortfall(step.sample) + FINE);
+                    let broken =
+                        above.filter(|step| !given_up[step.sample] && excess(step) > shortfall(step.sample) + FINE);
                     for step in broken.take(batch) {
-                        let terms = [Entry::new(ladder.level, 1.0)].into_iter().chain(columns.shortfall_term(step.sample));
+                        let terms =
+                            [Entry::new(ladder.level, 1.0)].into_iter().chain(columns.shortfall_term(step.sample));
                         cut(Affine::new(terms.collect(), -step.height), tag(step.sample));
                     }
                     continue;

@@ -1,12 +1,12 @@
 //! The route that each method takes.
 
 use super::context::{Context, Finding, Settings, Unjudged};
-use crate::clock::Clock;
 use super::heuristics::LocalSearch;
 use super::linear::{Cut, Master, Tag};
 use super::mip::{Scope, branch_and_cut};
 use super::restriction::{Choice, Restricted, Restriction};
 use super::tree::{Effort, Relaxation, search};
+use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::Affine;
 use crate::program::Program;
@@ -57,7 +57,8 @@ pub(crate) fn solve_convex(context: &Context) -> Result<Finding> {
 /// The first incumbent, from the convex approximation. With integers that is a MIP, and gets only a share of the time.
 fn warm_start<'a>(context: &'a Context<'a>) -> Result<LocalSearch<'a>> {
     let mut local = LocalSearch::new(context)?;
-    local.clock = context.clock.remaining().map_or(context.clock.clone(), |remaining| context.clock.within(remaining / 3));
+    local.clock =
+        context.clock.remaining().map_or(context.clock.clone(), |remaining| context.clock.within(remaining / 3));
     solve_choice(context, &mut local, &Choice::none(context))?;
     local.clock = context.clock.clone();
     context.log(format_args!("convex approximation"), f64::NEG_INFINITY);
@@ -109,7 +110,8 @@ pub(crate) fn big_m_bounds(context: &Context) -> Result<BigMBounds> {
     if context.cost().is_infinite() && context.problem.blocks.iter().any(Block::varies) {
         warm_start(context)?;
     }
-    let cardinalities = context.problem.blocks.iter().map(|block| cardinality(context, block)).collect::<Result<_>>()?;
+    let cardinalities =
+        context.problem.blocks.iter().map(|block| cardinality(context, block)).collect::<Result<_>>()?;
     Ok(BigMBounds { bounds: bounds_under_incumbent(context, Effort::Box)?, cardinalities })
 }
 
@@ -136,7 +138,8 @@ pub(crate) fn solve_big_m(context: &Context) -> Result<Finding> {
     }
     let BigMBounds { bounds, cardinalities } = big_m_bounds(context)?;
     let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
-    let bound = branch_and_cut(context, &mut local, big_m(context.problem, &bounds, &cardinalities), &near, Scope::Whole)?;
+    let bound =
+        branch_and_cut(context, &mut local, big_m(context.problem, &bounds, &cardinalities), &near, Scope::Whole)?;
     Ok(finding(&local, bound))
 }
 

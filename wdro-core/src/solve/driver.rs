@@ -44,7 +44,12 @@ impl Model {
 }
 
 /// Solves with no diagnosis of infeasibility. `start` is a decision that was good for a neighbouring model.
-pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clock, start: Option<&[f64]>) -> Result<Solution> {
+pub(crate) fn solve_checked(
+    model: &Arc<Checked>,
+    options: &Options,
+    clock: &Clock,
+    start: Option<&[f64]>,
+) -> Result<Solution> {
     check_version()?;
     let settings = options.settings()?;
     let prepared = Prepared::new(model, options.method)?;

@@ -21,7 +21,8 @@ impl Solution {
         let mut restriction = Restriction::new(&context)?;
         let Restricted::Solved(cost) = restriction.solve(&self.choice)? else { return Ok(None) };
         let (duals, scaling) = (restriction.duals()?, &prepared.scaling);
-        let prices = prepared.problem.user_rows.iter().map(|&row| duals[row] * scaling.objective / scaling.rows[row] + 0.0);
+        let prices =
+            prepared.problem.user_rows.iter().map(|&row| duals[row] * scaling.objective / scaling.rows[row] + 0.0);
         Ok(Some(Fixed { objective: cost * scaling.objective, prices: prices.collect() }))
     }
 }

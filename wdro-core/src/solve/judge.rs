@@ -27,8 +27,11 @@ impl Judge for Prepared<'_> {
             value.clamp(domain.lower, domain.upper) + 0.0
         };
         let decision: Vec<f64> = point.iter().zip(&self.scaling.columns).zip(&model.variables).map(tidy).collect();
-        let whole = |(value, domain): (&f64, &crate::model::Domain)| domain.kind != Kind::Integer || value.fract() == 0.0;
-        if !decision.iter().zip(&model.variables).all(whole) || !model.chances.iter().all(|c| c.certify(&decision).holds()) {
+        let whole =
+            |(value, domain): (&f64, &crate::model::Domain)| domain.kind != Kind::Integer || value.fract() == 0.0;
+        if !decision.iter().zip(&model.variables).all(whole)
+            || !model.chances.iter().all(|c| c.certify(&decision).holds())
+        {
             return Ok(None);
         }
         let rows = model.constraints.iter().flat_map(|family| &family.rows);
@@ -40,7 +43,8 @@ impl Judge for Prepared<'_> {
                 Relation::Equal => value.abs(),
             };
             // Where every term is near zero, their size says nothing, and the row's own unit takes its place.
-            let (tolerance, least) = if requirement.function.atoms.is_empty() { (ROW_TOLERANCE, 1e-3) } else { (CONVEX_TOLERANCE, 1.0) };
+            let (tolerance, least) =
+                if requirement.function.atoms.is_empty() { (ROW_TOLERANCE, 1e-3) } else { (CONVEX_TOLERANCE, 1.0) };
             let unit = if self.problem.program.rows[row].entries.is_empty() { 0.0 } else { self.scaling.rows[row] };
             if excess > tolerance * magnitude.max(least * unit) {
                 return Ok(None);
@@ -103,12 +107,17 @@ impl Model {
     /// Judges any decision against one of the model's chance constraints, with no solver. Every variable of that
     /// constraint needs a value.
     #[track_caller]
-    pub fn certify<N: Number>(&self, chance: ChanceId, decision: impl IntoIterator<Item = (Var, N)>) -> Result<Certificate> {
+    pub fn certify<N: Number>(
+        &self,
+        chance: ChanceId,
+        decision: impl IntoIterator<Item = (Var, N)>,
+    ) -> Result<Certificate> {
         let (model, origin) = (self.check()?, Location::caller());
         let chance = &model.chances[model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?];
         let mut x = vec![f64::NAN; model.variables.len()];
         for (var, value) in decision {
-            let (column, value) = (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.into_f64());
+            let (column, value) =
+                (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.into_f64());
             crate::limits::check_number(value, model.names.variable(column)).map_err(|fault| fault.at(origin))?;
             x[column] = value;
         }

@@ -88,9 +88,11 @@ fn within_support(loss: &Loss) -> Result<f64> {
     for (sample, firsts) in columns.multipliers.chunks(loss.pieces.len()).enumerate() {
         let mut outcome = f64::NEG_INFINITY;
         for (piece, first) in loss.pieces.iter().zip(firsts) {
-            let multiplier = |face: usize| Affine::constant((point[first + face] * scaling.columns[first + face]).max(0.0));
+            let multiplier =
+                |face: usize| Affine::constant((point[first + face] * scaling.columns[first + face]).max(0.0));
             let charged = with_support(piece, &loss.support, multiplier);
-            (outcome, steepest) = (outcome.max(value_at(loss, &charged, sample)), steepest.max(steepness(loss, &charged)));
+            (outcome, steepest) =
+                (outcome.max(value_at(loss, &charged, sample)), steepest.max(steepness(loss, &charged)));
         }
         outcomes.push(outcome);
     }

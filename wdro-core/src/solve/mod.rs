@@ -10,8 +10,8 @@ mod solution;
 
 pub(crate) use driver::solve_checked;
 pub(crate) use judge::foreign;
+pub use loss::LossCertificate;
 pub use options::{Method, Options};
 pub use solution::{Certified, Solution, Status};
-pub use loss::LossCertificate;
 #[cfg(test)]
 mod properties;

@@ -1,9 +1,9 @@
 //! A certified decision, and all that is known of it.
 
+use crate::search::{Candidate, Choice, Incumbent};
 use std::fmt;
 use std::panic::Location;
 use std::sync::{Arc, OnceLock};
-use crate::search::{Candidate, Choice, Incumbent};
 use std::time::Duration;
 
 use super::judge::foreign;
@@ -79,16 +79,27 @@ pub(crate) struct CertifiedLoss {
 
 impl Solution {
     pub(super) fn new(model: Arc<Checked>, best: Incumbent, outcome: Outcome, clock: &Clock) -> Result<Self> {
- let Incumbent { candidate: Candidate { decision, .. }, choice } = best;
+        let Incumbent { candidate: Candidate { decision, .. }, choice } = best;
         let certificates = model.chances.iter().map(|chance| chance.certify(&decision)).collect();
         let rows = model.constraints.iter().flat_map(|family| &family.rows).map(|row| &row.function);
         let atoms = [&model.objective].into_iter().chain(rows).flat_map(|function| &function.atoms);
-        let mut losses: Vec<&Arc<Loss>> = atoms.filter_map(|w| if let Atom::Loss(loss) = &w.atom { Some(loss) } else { None }).collect();
+        let mut losses: Vec<&Arc<Loss>> =
+            atoms.filter_map(|w| if let Atom::Loss(loss) = &w.atom { Some(loss) } else { None }).collect();
         losses.sort_by_key(|loss| loss.id.0);
         losses.dedup_by_key(|loss| loss.id);
-        let certify = |loss| Ok(CertifiedLoss { certificate: LossCertificate::new(loss, &decision)?, loss: Arc::clone(loss) });
+        let certify =
+            |loss| Ok(CertifiedLoss { certificate: LossCertificate::new(loss, &decision)?, loss: Arc::clone(loss) });
         let losses = losses.into_iter().map(certify).collect::<Result<_>>()?;
-        Ok(Self { model, decision, certificates, losses, prices: OnceLock::new(), choice, outcome, time: clock.elapsed() })
+        Ok(Self {
+            model,
+            decision,
+            certificates,
+            losses,
+            prices: OnceLock::new(),
+            choice,
+            outcome,
+            time: clock.elapsed(),
+        })
     }
 
     /// How the solve ended.
@@ -141,7 +152,12 @@ impl Solution {
     #[track_caller]
     pub fn try_value(&self, term: impl Term<Degree: Within<Linear>>) -> Result<f64> {
         let origin = Location::caller();
-        Ok(self.model.names.affine(&crate::model::plumbing::term(term).widen()).ok_or_else(|| foreign("variable").at(origin))?.at(&self.decision))
+        Ok(self
+            .model
+            .names
+            .affine(&crate::model::plumbing::term(term).widen())
+            .ok_or_else(|| foreign("variable").at(origin))?
+            .at(&self.decision))
     }
 
     /// The values of an array of variables, in the shape declared.

@@ -125,7 +125,8 @@ impl<'a> Master<'a> {
                 self.present.push(column);
             }
         }
-        let new = |&column: &usize| (self.bounds[column], self.skeleton.row_of(column).map(|row| Entry::new(row, -1.0)));
+        let new =
+            |&column: &usize| (self.bounds[column], self.skeleton.row_of(column).map(|row| Entry::new(row, -1.0)));
         if before == self.present.len() { Ok(()) } else { self.lp.add_columns(self.present[before..].iter().map(new)) }
     }
 
@@ -258,7 +259,8 @@ impl<'a> Master<'a> {
 
     /// Leaves exactly the snapshot's cuts in the LP. Bounds must be set first.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let mut wanted: HashMap<*const Cut, &Arc<Cut>> = snapshot.cuts.iter().map(|cut| (Arc::as_ptr(cut), cut)).collect();
+        let mut wanted: HashMap<*const Cut, &Arc<Cut>> =
+            snapshot.cuts.iter().map(|cut| (Arc::as_ptr(cut), cut)).collect();
         let stays = |active: &Active| !active.released && wanted.remove(&Arc::as_ptr(&active.cut)).is_some();
         let doomed: Vec<bool> = self.cuts.iter().map(stays).map(|stays| !stays).collect();
         self.delete(&doomed)?;
@@ -275,7 +277,10 @@ impl<'a> Master<'a> {
                 columns[position as usize] = status;
             }
         }
-        columns.iter_mut().zip(&self.present).for_each(|(status, &column)| *status = status.within(self.bounds[column]));
+        columns
+            .iter_mut()
+            .zip(&self.present)
+            .for_each(|(status, &column)| *status = status.within(self.bounds[column]));
         let rows = snapshot.rows.iter().copied().chain(self.cuts.iter().map(|_| BasisStatus::LOWER)).collect();
         self.lp.set_basis(&Basis { columns, rows })
     }

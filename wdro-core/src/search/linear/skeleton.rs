@@ -66,7 +66,10 @@ impl Skeleton {
     }
 
     pub fn bounds(&self, column: usize) -> Interval {
-        self.program.columns.get(column).map_or(Interval::NONNEGATIVE, |c| Interval::new(c.domain.lower, c.domain.upper))
+        self.program
+            .columns
+            .get(column)
+            .map_or(Interval::NONNEGATIVE, |c| Interval::new(c.domain.lower, c.domain.upper))
     }
 
     /// The one row of the skeleton in which a sample's column stands, with a coefficient of −1.

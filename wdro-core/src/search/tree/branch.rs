@@ -17,13 +17,29 @@ const UNDERPAID: f64 = 1e-6;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Branch {
     /// One child for each gap between these thresholds.
-    Windows { block: usize, edges: Vec<f64> },
+    Windows {
+        block: usize,
+        edges: Vec<f64>,
+    },
     /// At most this many samples are given up, or more.
-    Count { block: usize, most: usize },
+    Count {
+        block: usize,
+        most: usize,
+    },
     /// A condition's base reaches this height, or every sample that asks as much is given up.
-    Level { block: usize, condition: usize, height: f64 },
-    Sample { block: usize, sample: usize },
-    Column { column: usize, at: f64 },
+    Level {
+        block: usize,
+        condition: usize,
+        height: f64,
+    },
+    Sample {
+        block: usize,
+        sample: usize,
+    },
+    Column {
+        column: usize,
+        at: f64,
+    },
 }
 
 /// Where the LP's point falls short of one block, in samples' worth of budget.
@@ -58,7 +74,8 @@ impl Relaxation<'_> {
     /// Splits a window so wide that its floors say little.
     pub(super) fn first_windows(&self, node: &Node) -> Option<Branch> {
         let ratio = tune("RATIO", 1.15);
-        let wide = |window: Interval| window.lower > 0.0 && window.upper.is_finite() && window.upper > 2.0 * window.lower;
+        let wide =
+            |window: Interval| window.lower > 0.0 && window.upper.is_finite() && window.upper > 2.0 * window.lower;
         let [case] = &node.cases[..] else { return None };
         if !self.context.settings.devices.windows || node.depth > 0 || !wide(case.window) || case.counts.most == 0 {
             return None;
@@ -66,8 +83,11 @@ impl Relaxation<'_> {
         if self.context.problem.blocks[0].varies() {
             return None;
         }
-        let (mut edges, mut ratio) = (vec![case.window.lower], if self.context.integers.is_empty() { ratio } else { 2.0 });
-        while let Some(edge) = edges.last().map(|edge| edge * ratio).filter(|edge| edge * ratio.sqrt() < case.window.upper) {
+        let (mut edges, mut ratio) =
+            (vec![case.window.lower], if self.context.integers.is_empty() { ratio } else { 2.0 });
+        while let Some(edge) =
+            edges.last().map(|edge| edge * ratio).filter(|edge| edge * ratio.sqrt() < case.window.upper)
+        {
             edges.push(edge);
             ratio = ratio.powf(tune("GROWTH", 1.5));
         }
@@ -80,7 +100,9 @@ impl Relaxation<'_> {
         let views = (0..node.cases.len()).map(|position| Self::view(self.context, node, position));
         let shortages = views.map(|view| (view, self.shortage(view)));
         let size = |shortage: &Shortage| shortage.total + shortage.product;
-        let Some((view, shortage)) = shortages.max_by(|a, b| size(&a.1).total_cmp(&size(&b.1))) else { return Ok(None) };
+        let Some((view, shortage)) = shortages.max_by(|a, b| size(&a.1).total_cmp(&size(&b.1))) else {
+            return Ok(None);
+        };
         if size(&shortage) <= UNDERPAID {
             return Ok(None);
         }
@@ -90,9 +112,14 @@ impl Relaxation<'_> {
         let varies = view.block.varies();
         let weight = if varies { tune("PRODUCTV", 0.1) } else { tune("PRODUCT", 0.2) };
         let ratio = if varies { tune("WIDEV", 2.0) } else { tune("WIDE", 1.3) };
-        let splittable = self.context.settings.devices.windows && matches!(view.block.rule, Rule::Budget { .. }) && window.lower > 0.0;
+        let splittable = self.context.settings.devices.windows
+            && matches!(view.block.rule, Rule::Budget { .. })
+            && window.lower > 0.0;
         let product = shortage.product > weight * shortage.total && counts.fewest < counts.most;
-        if splittable && window.upper.is_finite() && window.upper > window.lower * if product { tune("NARROW", 1.05) } else { ratio } {
+        if splittable
+            && window.upper.is_finite()
+            && window.upper > window.lower * if product { tune("NARROW", 1.05) } else { ratio }
+        {
             let middle = (window.lower * window.upper).sqrt();
             let _ = threshold;
             return Ok(Some(Branch::Windows { block, edges: vec![window.lower, middle, window.upper] }));
@@ -109,7 +136,9 @@ impl Relaxation<'_> {
             Tag::Sample { block: own, sample } if own == block => pushes[sample] += dual,
             _ => {}
         })?;
-        if tune("LEVELS", 1.0) > 0.0 && let Some(branch) = self.level_branch(view, &shortage, &pressures) {
+        if tune("LEVELS", 1.0) > 0.0
+            && let Some(branch) = self.level_branch(view, &shortage, &pressures)
+        {
             return Ok(Some(branch));
         }
         if varies && tune("SPATIAL", 0.0) > 0.0 && node.depth % (tune("SPATIAL", 0.0) as usize) == 0 {
@@ -118,7 +147,10 @@ impl Relaxation<'_> {
                 for (k, feature) in condition.features.iter().enumerate() {
                     if let [entry] = feature.entries[..] {
                         let range = self.master.bounds(entry.column);
-                        let tail: Vec<f64> = (0..view.block.samples).filter(|&i| shortage.unpaid[i] > 0.0).map(|i| condition.loads(i)[k]).collect();
+                        let tail: Vec<f64> = (0..view.block.samples)
+                            .filter(|&i| shortage.unpaid[i] > 0.0)
+                            .map(|i| condition.loads(i)[k])
+                            .collect();
                         let mean = tail.iter().sum::<f64>() / tail.len() as f64;
                         let spread = tail.iter().map(|l| (l - mean).abs()).sum::<f64>();
                         let v = values[entry.column];
@@ -131,12 +163,25 @@ impl Relaxation<'_> {
                     }
                 }
             }
-            if best.1.is_some() { return Ok(best.1); }
+            if best.1.is_some() {
+                return Ok(best.1);
+            }
         }
         let mode = tune("ZRULE", 0.0) as usize;
         let score = |&sample: &usize| {
             let (unpaid, depth) = (shortage.unpaid[sample], (threshold - shortage.slacks[sample]).max(0.0));
-            match mode { 0 => unpaid * depth, 1 => unpaid, 2 => unpaid * depth * (pushes[sample] + 1e-6), _ => if unpaid > UNDERPAID { depth } else { 0.0 } }
+            match mode {
+                0 => unpaid * depth,
+                1 => unpaid,
+                2 => unpaid * depth * (pushes[sample] + 1e-6),
+                _ => {
+                    if unpaid > UNDERPAID {
+                        depth
+                    } else {
+                        0.0
+                    }
+                }
+            }
         };
         let sample = case.with_fate(Fate::Open).max_by(|a, b| score(a).total_cmp(&score(b)));
         Ok(sample.map(|sample| Branch::Sample { block, sample }))
@@ -154,8 +199,14 @@ impl Relaxation<'_> {
                 moment += shortage.unpaid[step.sample] * (step.height - base);
                 height = Some(step.height);
             }
-            let score = match tune("LRULE", 0.0) as usize { 0 => moment * (pressures[level.condition] + 1e-9), 1 => unpaid, _ => unpaid * (pressures[level.condition] + 1e-9) };
-            if let Some(height) = height.filter(|_| unpaid > UNDERPAID && best.as_ref().is_none_or(|best| score > best.0)) {
+            let score = match tune("LRULE", 0.0) as usize {
+                0 => moment * (pressures[level.condition] + 1e-9),
+                1 => unpaid,
+                _ => unpaid * (pressures[level.condition] + 1e-9),
+            };
+            if let Some(height) =
+                height.filter(|_| unpaid > UNDERPAID && best.as_ref().is_none_or(|best| score > best.0))
+            {
                 best = Some((score, Branch::Level { block: view.position, condition: level.condition, height }));
             }
         }

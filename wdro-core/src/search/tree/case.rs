@@ -183,7 +183,8 @@ mod tests {
         for _ in 0..500 {
             let mut heights: Vec<f64> = (0..8).map(|_| f64::from(rng.random_range(0..12)) / 4.0).collect();
             heights.sort_by(|a, b| b.total_cmp(a));
-            let (cap, budget, floor) = (rng.random_range(0.1..2.0), rng.random_range(0.0..6.0), rng.random_range(-2.0..2.0));
+            let (cap, budget, floor) =
+                (rng.random_range(0.1..2.0), rng.random_range(0.0..6.0), rng.random_range(-2.0..2.0));
             let cost = |u: f64| heights.iter().map(|h| (h - u).clamp(0.0, cap)).sum::<f64>();
             let level = lowest_affordable(heights.iter().copied(), cap, budget, floor);
             assert!(level >= floor && cost(level) <= budget + 1e-9);

@@ -64,7 +64,8 @@ impl Separator {
             for (threshold, count) in [(case.window.lower, case.counts.fewest), (case.window.upper, case.counts.most)] {
                 if threshold.is_finite() {
                     let (count, product) = (count as f64, Entry::new(columns.product, 1.0));
-                    let terms = vec![product, Entry::new(columns.count, -threshold), Entry::new(columns.threshold, -count)];
+                    let terms =
+                        vec![product, Entry::new(columns.count, -threshold), Entry::new(columns.threshold, -count)];
                     plain(Affine::new(terms, threshold * count));
                 }
             }
@@ -73,7 +74,8 @@ impl Separator {
             for sample in 0..block.samples {
                 let (given_up, shortfall) = (columns.given_up(sample), columns.shortfall(sample));
                 if probe.values[shortfall] + least * probe.values[given_up] > threshold + VIOLATION {
-                    let terms = [Entry::new(columns.threshold, 1.0), Entry::new(shortfall, -1.0), Entry::new(given_up, -least)];
+                    let terms =
+                        [Entry::new(columns.threshold, 1.0), Entry::new(shortfall, -1.0), Entry::new(given_up, -least)];
                     plain(Affine::new(terms.to_vec(), 0.0));
                 }
             }
@@ -156,14 +158,15 @@ impl Separator {
         starts.sort_by(|&a, &b| violation(&self.links[b]).total_cmp(&violation(&self.links[a])));
         let width = if level.sample.is_none() { crate::scip::tune("STARTS", 3.0) as usize } else { 1 };
         for start in starts.into_iter().take(width) {
-            let chain = std::iter::successors(Some(start), |&l| self.links[l].next).map(|l| self.links[l].step).collect();
+            let chain =
+                std::iter::successors(Some(start), |&l| self.links[l].next).map(|l| self.links[l].step).collect();
             self.found.push(Found { violation: violation(&self.links[start]), level: position, chain });
         }
         // The steps that the LP has not met yet would otherwise come one a round.
         if level.sample.is_none() {
-            let unmet = steps.take_while(|step| unit * step.height > value + VIOLATION).filter(|step| {
-                shortfall(step) == 0.0 && probe.values[columns.given_up(step.sample)] == 0.0
-            });
+            let unmet = steps
+                .take_while(|step| unit * step.height > value + VIOLATION)
+                .filter(|step| shortfall(step) == 0.0 && probe.values[columns.given_up(step.sample)] == 0.0);
             for step in unmet.take(crate::scip::tune("UNMET", 3.0) as usize) {
                 self.found.push(Found { violation: unit * step.height - value, level: position, chain: vec![*step] });
             }

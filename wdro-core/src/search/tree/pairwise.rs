@@ -62,10 +62,16 @@ impl Knapsack {
                 continue;
             }
             self.items.clear();
-            for (feature, ((&cost, &weight), range)) in self.costs.iter().zip(&slab.weights).zip(&region.features).enumerate() {
+            for (feature, ((&cost, &weight), range)) in
+                self.costs.iter().zip(&slab.weights).zip(&region.features).enumerate()
+            {
                 let inwards = if cost >= 0.0 { weight } else { -weight };
                 if inwards * need > 0.0 && range.width() > 0.0 {
-                    self.items.push(Item { price: cost.abs() / weight.abs(), amount: weight.abs() * range.width(), feature });
+                    self.items.push(Item {
+                        price: cost.abs() / weight.abs(),
+                        amount: weight.abs() * range.width(),
+                        feature,
+                    });
                 }
             }
             self.items.sort_unstable_by_key(|item| item.price.to_bits());
@@ -82,7 +88,8 @@ impl Knapsack {
                 least = value;
                 self.best.clone_from(&self.corner);
                 for item in &self.items[..used] {
-                    self.best[item.feature] += (item.amount / slab.weights[item.feature]).copysign(self.costs[item.feature] + 0.0);
+                    self.best[item.feature] +=
+                        (item.amount / slab.weights[item.feature]).copysign(self.costs[item.feature] + 0.0);
                 }
             }
         }
@@ -104,16 +111,21 @@ impl Knapsack {
         let (mut weight, mut stride, mut height) = (1.0, 0.5, f64::NEG_INFINITY);
         for _ in 0..task.weights {
             self.costs.clear();
-            self.costs.extend(condition.loads(i).iter().zip(condition.loads(j)).map(|(own, other)| own - weight * other));
+            self.costs
+                .extend(condition.loads(i).iter().zip(condition.loads(j)).map(|(own, other)| own - weight * other));
             let threshold = if weight < 1.0 { (1.0 - weight) * task.top } else { 0.0 };
-            let rest = condition.offsets[i] - weight * condition.offsets[j] + region.base.times(1.0 - weight).lower - threshold;
+            let rest = condition.offsets[i] - weight * condition.offsets[j] + region.base.times(1.0 - weight).lower
+                - threshold;
             height = height.max(self.least(region, -rest) + rest);
             if height >= 0.0 || !height.is_finite() || region.base.width() > 0.0 {
                 break;
             }
             let witness: f64 = condition.loads(j).iter().zip(&self.best).map(|(load, f)| load * f).sum();
             let witness = witness + condition.offsets[j] + region.base.lower;
-            let (up, down) = (witness < if weight >= 1.0 { 0.0 } else { task.top }, witness > if weight > 1.0 { 0.0 } else { task.top });
+            let (up, down) = (
+                witness < if weight >= 1.0 { 0.0 } else { task.top },
+                witness > if weight > 1.0 { 0.0 } else { task.top },
+            );
             if !up && !down {
                 break;
             }

@@ -77,7 +77,8 @@ impl<'a> Relaxation<'a> {
         for (case, columns) in node.cases.iter().zip(&skeleton.blocks) {
             master.set_bounds(columns.threshold, case.window)?;
             master.set_bounds(columns.count, Interval::new(case.counts.fewest as f64, case.counts.most as f64))?;
-            master.set_bounds(columns.length, Interval::new(case.least_length, skeleton.bounds(columns.length).upper))?;
+            master
+                .set_bounds(columns.length, Interval::new(case.least_length, skeleton.bounds(columns.length).upper))?;
             for (sample, fate) in case.fates.iter().enumerate() {
                 let bounds = match fate {
                     Fate::Open => Interval::new(0.0, 1.0),
@@ -97,7 +98,8 @@ impl<'a> Relaxation<'a> {
 
     pub(super) fn separate(&mut self, node: &Node) -> Vec<Arc<Cut>> {
         let probe: Probe = self.master.probe();
-        let mut cuts: Vec<Arc<Cut>> = node.rules.iter().filter(|rule| probe.of(&rule.row) < -VIOLATION).cloned().collect();
+        let mut cuts: Vec<Arc<Cut>> =
+            node.rules.iter().filter(|rule| probe.of(&rule.row) < -VIOLATION).cloned().collect();
         self.master.separate_cones(if probe.unit == 0.0 { 1e-8 } else { CONE_TOLERANCE }, &mut cuts);
         for position in 0..node.cases.len() {
             self.separator.separate(Self::view(self.context, node, position), probe, &mut cuts);

@@ -138,7 +138,13 @@ impl Relaxation<'_> {
         Ok(Ok(ranges))
     }
 
-    fn region(&mut self, node: &mut Node, condition: &Slack, point: &[f64], directions: Vec<Vec<f64>>) -> Tightened<Region> {
+    fn region(
+        &mut self,
+        node: &mut Node,
+        condition: &Slack,
+        point: &[f64],
+        directions: Vec<Vec<f64>>,
+    ) -> Tightened<Region> {
         let features = or_exhausted!(self.feature_ranges(node, &condition.features, point));
         let (base, mut slabs) = (or_exhausted!(self.range(node, &condition.base)), Vec::new());
         for weights in directions.into_iter().filter(|weights| weights.iter().filter(|&&w| w != 0.0).count() > 1) {
@@ -148,7 +154,14 @@ impl Relaxation<'_> {
         Ok(Ok(Region { features, base, slabs }))
     }
 
-    fn tighten_block(&mut self, node: &mut Node, position: usize, point: &[f64], prices: &[f64], effort: Effort) -> Tightened<()> {
+    fn tighten_block(
+        &mut self,
+        node: &mut Node,
+        position: usize,
+        point: &[f64],
+        prices: &[f64],
+        effort: Effort,
+    ) -> Tightened<()> {
         let context = self.context;
         let (block, columns) = (&context.problem.blocks[position], &context.skeleton.blocks[position]);
         let mut regions = Vec::new();
@@ -168,9 +181,15 @@ impl Relaxation<'_> {
             let mask = tune("DIRS", 7.0) as usize;
             let mut directions = Vec::new();
             if effort == Effort::Pairs {
-                if mask & 1 != 0 { directions.push(project(&cost)); }
-                if mask & 2 != 0 { directions.push(project(&|column| prices.get(column).copied().unwrap_or(0.0))); }
-                if mask & 4 != 0 { directions.push(typical_loads(condition, point, block.rule.below() + 1)); }
+                if mask & 1 != 0 {
+                    directions.push(project(&cost));
+                }
+                if mask & 2 != 0 {
+                    directions.push(project(&|column| prices.get(column).copied().unwrap_or(0.0)));
+                }
+                if mask & 4 != 0 {
+                    directions.push(typical_loads(condition, point, block.rule.below() + 1));
+                }
             }
             regions.push(or_exhausted!(self.region(node, condition, point, directions)));
         }
@@ -181,7 +200,8 @@ impl Relaxation<'_> {
             window.upper = window.upper.min(budget * self.longest(block) / tail.last_weight());
             for ((_, condition), region) in varying().zip(&regions) {
                 let mut knapsack = Knapsack::default();
-                let mut most: Vec<f64> = (0..block.samples).map(|i| -knapsack.least_slack(condition, region, i, -1.0)).collect();
+                let mut most: Vec<f64> =
+                    (0..block.samples).map(|i| -knapsack.least_slack(condition, region, i, -1.0)).collect();
                 window.upper = window.upper.min(*most.select_nth_unstable_by(tail.below(), f64::total_cmp).1 + SAFETY);
             }
             let length = or_exhausted!(self.least(node, &Affine::column(columns.length), 5));
@@ -199,9 +219,14 @@ impl Relaxation<'_> {
         let threads = if node.depth == 0 { context.settings.threads } else { 1 };
         let levels = Arc::make_mut(&mut case.levels);
         for ((m, condition), region) in varying().zip(&regions) {
-            let own = levels.partition_point(|level| level.condition < m)..levels.partition_point(|level| level.condition <= m);
+            let own = levels.partition_point(|level| level.condition < m)
+                ..levels.partition_point(|level| level.condition <= m);
             condition.evaluate(point, 1.0, &mut slacks);
-            case.fates.iter().zip(&mut slacks).filter(|(f, _)| **f == Fate::GivenUp).for_each(|(_, s)| *s = f64::INFINITY);
+            case.fates
+                .iter()
+                .zip(&mut slacks)
+                .filter(|(f, _)| **f == Fate::GivenUp)
+                .for_each(|(_, s)| *s = f64::INFINITY);
             let wanted = (tune("WITNESS", 3.0) * below as f64) as usize + 20;
             let mut witnesses = worst(&slacks, wanted);
             witnesses.retain(|&sample| case.fates[sample] != Fate::GivenUp);
@@ -209,7 +234,15 @@ impl Relaxation<'_> {
             if effort == Effort::Box || own.len() * witnesses.len() * condition.features.len() > MOST_WORK {
                 witnesses.clear();
             }
-            let task = Task { condition, region, witnesses: &witnesses, fates: &case.fates, below, top: case.window.upper, weights: tune("WEIGHTS", 1.0) as usize };
+            let task = Task {
+                condition,
+                region,
+                witnesses: &witnesses,
+                fates: &case.fates,
+                below,
+                top: case.window.upper,
+                weights: tune("WEIGHTS", 1.0) as usize,
+            };
             task.run(&mut levels[own.clone()], &mut case.floors[own], threads, &context.clock);
         }
         let mut floors = case.floors.iter();
@@ -218,7 +251,10 @@ impl Relaxation<'_> {
         levels.retain(|level| floors.next().is_some_and(|&floor| stays(level, floor)));
         case.floors = kept;
 
-        if effort == Effort::Pairs && node.depth <= tune("LPFLOOR", -1.0) as i64 as usize && tune("LPFLOOR", -1.0) >= 0.0 {
+        if effort == Effort::Pairs
+            && node.depth <= tune("LPFLOOR", -1.0) as i64 as usize
+            && tune("LPFLOOR", -1.0) >= 0.0
+        {
             let levels = Arc::clone(&node.cases[position].levels);
             for (at, level) in levels.iter().enumerate() {
                 if let Some(sample) = level.sample {

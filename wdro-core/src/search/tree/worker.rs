@@ -35,7 +35,8 @@ pub(crate) fn search<'a>(context: &'a Context<'a>, local: LocalSearch<'a>) -> Re
         let help = || halting((|| Worker::new(context, &shared, LocalSearch::new(context)?)?.run())());
         let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(help)).collect();
         let own = halting(first.run());
-        let joined = helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let joined =
+            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         joined.fold(own, Result::and)
     })?;
     let bound = shared.queue.bound();
@@ -70,7 +71,9 @@ impl<'a, 's> Worker<'a, 's> {
                 if !queue.is_crowded() {
                     // Going on with a child saves restoring the LP, and is harmless while its bound is near the least.
                     let (best, cutoff) = (queue.best(), self.context.cutoff());
-                    let near = |node: &mut Node| node.bound <= best + tune("DIVE", 0.1) * (cutoff - best) || !(cutoff - best).is_finite();
+                    let near = |node: &mut Node| {
+                        node.bound <= best + tune("DIVE", 0.1) * (cutoff - best) || !(cutoff - best).is_finite()
+                    };
                     let next = own.pop_if(near);
                     queue.push(own.drain(..).rev());
                     own.extend(next);
@@ -128,14 +131,28 @@ impl<'a, 's> Worker<'a, 's> {
             }
             if tune("TRACE", 0.0) > node.depth as f64 {
                 let c = &node.cases[0];
-                context.log(format_args!("d{} t {:?} J {:?} open {} levels {} Jlp {:.2} t {:.4}", node.depth, c.window, c.counts, c.with_fate(Fate::Open).count(), c.levels.len(), self.relaxation.master.probe().values[context.skeleton.blocks[0].count], self.relaxation.master.probe().values[context.skeleton.blocks[0].threshold]), node.bound);
+                context.log(
+                    format_args!(
+                        "d{} t {:?} J {:?} open {} levels {} Jlp {:.2} t {:.4}",
+                        node.depth,
+                        c.window,
+                        c.counts,
+                        c.with_fate(Fate::Open).count(),
+                        c.levels.len(),
+                        self.relaxation.master.probe().values[context.skeleton.blocks[0].count],
+                        self.relaxation.master.probe().values[context.skeleton.blocks[0].threshold]
+                    ),
+                    node.bound,
+                );
             }
             if !self.worth_tightening(&node, before) {
                 break;
             }
             before = Some(node.bound);
             self.shared.queue.close(context.cutoff());
-            if self.relaxation.tighten(&mut node, context.cutoff(), Effort::Pairs)?.is_err() || node.propagate(context).is_err() {
+            if self.relaxation.tighten(&mut node, context.cutoff(), Effort::Pairs)?.is_err()
+                || node.propagate(context).is_err()
+            {
                 return Ok(Vec::new());
             }
             self.relaxation.impose(&node)?;
@@ -166,20 +183,25 @@ impl<'a, 's> Worker<'a, 's> {
 
     /// Tightening is repeated for as long as it closes a fair share of the node's gap.
     fn worth_tightening(&self, node: &Node, before: Option<f64>) -> bool {
-        if !self.context.settings.devices.tightening || !self.context.problem.blocks.iter().any(|block| block.varies()) {
+        if !self.context.settings.devices.tightening || !self.context.problem.blocks.iter().any(|block| block.varies())
+        {
             return false;
         }
         let cutoff = self.context.cutoff();
         let left = if cutoff.is_finite() { cutoff - node.bound } else { node.bound.abs() };
         match before {
-            Some(before) => node.bound - before > if node.depth == 0 { tune("AGAIN0", 0.03) } else { tune("AGAIN", 0.3) } * left,
+            Some(before) => {
+                node.bound - before > if node.depth == 0 { tune("AGAIN0", 0.03) } else { tune("AGAIN", 0.3) } * left
+            }
             None => node.since_tightened.is_none_or(|since| since >= tune("EVERY", 4.0) as usize),
         }
     }
 
     /// Now and then, gives up the samples that the LP does, and descends from there.
     fn round(&mut self, node: &Node) -> Result<()> {
-        let due = self.processed <= tune("EARLY", 10.0) as usize || self.processed.is_multiple_of(tune("PERIOD", 20.0) as usize) || self.context.cost().is_infinite();
+        let due = self.processed <= tune("EARLY", 10.0) as usize
+            || self.processed.is_multiple_of(tune("PERIOD", 20.0) as usize)
+            || self.context.cost().is_infinite();
         if !self.context.settings.devices.heuristics || !due {
             return Ok(());
         }
@@ -280,7 +302,12 @@ impl<'a, 's> Worker<'a, 's> {
 }
 
 /// Rewrites a path cut in the split formulation's columns. A sample with no column there is 0, or 1 if given up.
-fn translate(view: super::cuts::View, split: &crate::reformulate::SplitColumns, cut: &crate::search::linear::Cut, context: &Context) -> Affine {
+fn translate(
+    view: super::cuts::View,
+    split: &crate::reformulate::SplitColumns,
+    cut: &crate::search::linear::Cut,
+    context: &Context,
+) -> Affine {
     let (mut entries, mut constant) = (Vec::new(), cut.row.constant);
     for &Entry { column, value } in &cut.row.entries {
         let own = |column: Option<usize>| column.map(|column| Entry::new(column, value));

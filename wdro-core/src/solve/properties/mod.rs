@@ -51,7 +51,8 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
     let mut judged = 0;
     for seed in seeds() {
         let spec = Spec::new(class, ball, seed);
-        let (least, label) = (oracle::least_cost(&spec), |what: &str| format!("{class:?} {ball:?} seed {seed}, {what}"));
+        let (least, label) =
+            (oracle::least_cost(&spec), |what: &str| format!("{class:?} {ball:?} seed {seed}, {what}"));
         if least.is_nan() {
             continue;
         }

@@ -63,8 +63,10 @@ impl Conic {
         }
         let sides: Vec<f64> = self.rows.iter().map(|row| row.1).collect();
         let cost: Vec<f64> = (0..self.columns).map(|j| cost.get(j).copied().unwrap_or(0.0)).collect();
-        let (none, settings) = (CscMatrix::zeros((self.columns, self.columns)), DefaultSettings { verbose: false, ..Default::default() });
-        let mut solver = DefaultSolver::new(&none, &cost, &CscMatrix::from(&dense), &sides, &self.cones, settings).unwrap();
+        let (none, settings) =
+            (CscMatrix::zeros((self.columns, self.columns)), DefaultSettings { verbose: false, ..Default::default() });
+        let mut solver =
+            DefaultSolver::new(&none, &cost, &CscMatrix::from(&dense), &sides, &self.cones, settings).unwrap();
         solver.solve();
         match solver.solution.status {
             SolverStatus::Solved | SolverStatus::AlmostSolved => solver.solution.obj_val,
@@ -96,7 +98,8 @@ fn length(chance: &Chance, condition: &Condition, x: &[f64]) -> f64 {
 }
 
 fn slack(condition: &Condition, sample: &[f64]) -> Row {
-    let on = |j: usize| condition.on_x[j] + sample.iter().zip(&condition.on_both).map(|(v, row)| v * row[j]).sum::<f64>();
+    let on =
+        |j: usize| condition.on_x[j] + sample.iter().zip(&condition.on_both).map(|(v, row)| v * row[j]).sum::<f64>();
     let constant = condition.constant + sample.iter().zip(&condition.on_xi).map(|(v, a)| v * a).sum::<f64>();
     ((0..condition.on_x.len()).map(|j| (j, on(j))).collect(), constant)
 }
@@ -117,7 +120,8 @@ fn add_chance(conic: &mut Conic, spec: &Spec, chance: &Chance, given_up: u32) {
     let kept = || (0..count).filter(|i| given_up >> i & 1 == 0);
     if !has_budget(chance) {
         for condition in &chance.conditions {
-            let moved = (chance.ball == Ball::Infinity).then(|| (conic.norm(q, normal(chance, condition)), -chance.radius));
+            let moved =
+                (chance.ball == Ball::Infinity).then(|| (conic.norm(q, normal(chance, condition)), -chance.radius));
             for (terms, constant) in kept().map(|i| slack(condition, &spec.samples[i])) {
                 conic.nonnegative(terms.into_iter().chain(moved).collect(), constant);
             }
@@ -149,11 +153,13 @@ pub fn least_cost(spec: &Spec) -> f64 {
     let mut patterns: Vec<Vec<u32>> = vec![Vec::new()];
     for chance in &spec.chances {
         let most = most_given_up(chance, count) as u32;
-        let own = (0..1 << count).filter(|set: &u32| set.count_ones() == most || has_budget(chance) && set.count_ones() < most);
+        let own = (0..1 << count)
+            .filter(|set: &u32| set.count_ones() == most || has_budget(chance) && set.count_ones() < most);
         patterns = own.flat_map(|set| patterns.iter().map(move |rest| [&rest[..], &[set]].concat())).collect();
     }
     let cost: Vec<f64> = spec.cost.iter().map(|cost| if spec.maximize { -cost } else { *cost }).collect();
-    let firsts: Vec<Option<f64>> = if spec.integer { (0..=spec.upper as u8).map(|v| Some(v.into())).collect() } else { vec![None] };
+    let firsts: Vec<Option<f64>> =
+        if spec.integer { (0..=spec.upper as u8).map(|v| Some(v.into())).collect() } else { vec![None] };
     let mut least = f64::INFINITY;
     for (pattern, first) in patterns.iter().flat_map(|pattern| firsts.iter().map(move |first| (pattern, first))) {
         let mut conic = Conic { columns: n, ..Conic::default() };
@@ -181,7 +187,8 @@ pub fn violation(spec: &Spec, chance: &Chance, x: &[f64]) -> f64 {
     let distance = |sample: &Vec<f64>| {
         let own = |condition| {
             let (terms, constant) = slack(condition, sample);
-            (constant + terms.iter().map(|&(j, value)| value * x[j]).sum::<f64>() + 1e-13) / length(chance, condition, x)
+            (constant + terms.iter().map(|&(j, value)| value * x[j]).sum::<f64>() + 1e-13)
+                / length(chance, condition, x)
         };
         chance.conditions.iter().map(own).fold(f64::INFINITY, f64::min)
     };

@@ -3,7 +3,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Ambiguity, BiAffine, Bounds, ChanceConstraint, Constraint, Convex, Linear, Model, Norm, RandomVector, SafetySet, Var};
+use crate::{
+    Ambiguity, BiAffine, Bounds, ChanceConstraint, Constraint, Convex, Linear, Model, Norm, RandomVector, SafetySet,
+    Var,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Class {
@@ -82,7 +85,11 @@ impl Spec {
         let pure = |constant, on_both| Condition { constant, on_x: vec![0.0; n], on_xi: vec![0.0; dim], on_both };
         let mut conditions = |class| match class {
             Class::Joint => (0..3)
-                .map(|_| Condition { on_x: vector(n, 0.1, 2.0), on_xi: vector(dim, -2.0, -0.1), ..pure(0.3, diagonal(0.0, 0)) })
+                .map(|_| Condition {
+                    on_x: vector(n, 0.1, 2.0),
+                    on_xi: vector(dim, -2.0, -0.1),
+                    ..pure(0.3, diagonal(0.0, 0))
+                })
                 .collect(),
             Class::Individual | Class::Unequal => (0..if class == Class::Unequal { 2 } else { 1 })
                 .map(|_| Condition {
@@ -96,7 +103,11 @@ impl Spec {
             Class::Free => vec![pure(1.0, diagonal(-1.0, 0))],
             Class::Cover | Class::Two => vec![pure(-1.0, diagonal(1.0, 0))],
         };
-        let lists = if class == Class::Two { vec![conditions(Class::Joint), conditions(class)] } else { vec![conditions(class)] };
+        let lists = if class == Class::Two {
+            vec![conditions(Class::Joint), conditions(class)]
+        } else {
+            vec![conditions(class)]
+        };
         let cost = vector(n, 1.0, 5.0);
         let mut chance = |conditions| Chance {
             conditions,
@@ -149,7 +160,11 @@ impl Spec {
             model.set_integer(x[0]);
         }
         let dot = |values: &[f64]| values.iter().zip(&x).map(|(&value, &x)| value * x).sum::<Linear>();
-        if self.maximize { model.maximize(dot(&self.cost)) } else { model.minimize(dot(&self.cost)) }
+        if self.maximize {
+            model.maximize(dot(&self.cost))
+        } else {
+            model.minimize(dot(&self.cost))
+        }
         if let Some(reach) = self.reach {
             model.add(Constraint::at_most(Convex::norm(Norm::L2, x.iter().copied()), reach));
         }
@@ -164,7 +179,11 @@ impl Spec {
                 Ball::Infinity => Ambiguity::wasserstein_inf(chance.radius, metric),
                 Ball::Variation => Ambiguity::variation(chance.radius),
             };
-            model.add(ChanceConstraint::new(chance.conditions.iter().map(slack).collect(), chance.risk as f64 / 16.0, ambiguity));
+            model.add(ChanceConstraint::new(
+                chance.conditions.iter().map(slack).collect(),
+                chance.risk as f64 / 16.0,
+                ambiguity,
+            ));
         }
         model
     }

@@ -34,7 +34,8 @@ fn a_fault_is_placed_as_a_spreadsheet_shows_it() {
 
 #[test]
 fn a_missing_value_in_one_column_is_no_blank_row() {
-    assert_refused(read("demand\n1\n\"\"\n3\n"), (3, 1), "1 missing value");
+    assert_refused(read("demand\n1\n\"\"\n3\n"), (3, 1), "is blank (1 missing value");
+    assert_eq!(read("Sales\n\"\"\ndemand\n1\n3\n").unwrap().sample_count(), 2);
 }
 
 #[test]

@@ -25,9 +25,27 @@ pub(super) enum Class {
     Text,
 }
 
+/// In a single column, this is how pandas tells a missing value from a blank row.
+pub(super) const EMPTY_QUOTES: &str = "\"\"";
 const MISSING: [&str; 18] = [
-    "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing", "\\n", "-", "–", "—", ".", "?",
-    "\"\"",
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "nan",
+    "-nan",
+    "null",
+    "none",
+    "missing",
+    "\\n",
+    "-",
+    "–",
+    "—",
+    ".",
+    "?",
+    EMPTY_QUOTES,
 ];
 const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use csv::{ReaderBuilder, StringRecord};
 
 use super::SampleReader;
-use super::cell::Cell;
+use super::cell::{Cell, Class, EMPTY_QUOTES};
 use super::flaw::{Flaw, Reading};
 use super::grid::{Grid, Source};
 
@@ -36,14 +36,19 @@ pub(super) fn grid(text: &str, dialect: Dialect, options: &SampleReader) -> Read
         if spans_lines && raw.matches('"').count() % 2 == 1 {
             return Err(Flaw::in_row(row, "a quotation mark opens a cell here and is never closed"));
         }
-        if grid.source == Source::SingleColumn && raw.trim_end() == "\"\"" {
-            // In one column, this is how pandas tells a missing value from a blank row.
+        if grid.source == Source::SingleColumn && raw.trim_end() == EMPTY_QUOTES && !starts_with_word(&text[end..]) {
             record = StringRecord::from(vec![raw]);
         }
         let is_gap = |text: &&str| delimiter == b' ' && text.is_empty();
         grid.push(row, record.iter().filter(|text| !is_gap(text)).map(Cell::typed))?;
     }
     Ok(grid)
+}
+
+/// A header follows, so what came before it was no sample.
+fn starts_with_word(rest: &str) -> bool {
+    let cell = Cell::typed(rest.lines().next().unwrap_or_default().trim_matches('"'));
+    cell.class() == Class::Text
 }
 
 /// Drops the spaces in `a, "b, c"`, after which the csv crate would not see a quoted cell.

@@ -1,7 +1,7 @@
 //! Turns the cells into numbers, and deals with those that are missing.
 
 use super::Missing;
-use super::cell::{Class, Mark};
+use super::cell::{Class, EMPTY_QUOTES, Mark};
 use super::flaw::{Flaw, Reading};
 use super::layout::Layout;
 use super::table::Table;
@@ -62,7 +62,11 @@ impl Values {
         match missing {
             Missing::Error => {
                 let cell = table.cell(row, column);
-                let what = if cell.is_blank() { "is blank".to_owned() } else { format!("says {}", quoted(cell.text)) };
+                let what = if cell.is_blank() || cell.text == EMPTY_QUOTES {
+                    "is blank".to_owned()
+                } else {
+                    format!("says {}", quoted(cell.text))
+                };
                 let advice = "say what to do with `SampleReader`'s `missing`";
                 return Err(Flaw::at(place, format!("the cell {what} ({count} in all); {advice}")));
             }

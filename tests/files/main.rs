@@ -2,6 +2,7 @@
 
 mod ambiguous;
 mod errors;
+mod exchange;
 mod fixture;
 mod options;
 mod real;

@@ -1,0 +1,94 @@
+//! Whole models go through `reformulate` and a file to an outside solver.
+
+#[path = "../../wdro-core/src/program/exchange/tests/outside.rs"]
+mod outside;
+
+use outside::{Solver, assert_optimum};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use wdro::prelude::*;
+use wdro::{Error, FileFormat, Method, Program};
+
+/// Every reader that can take the program reaches the optimum.
+fn check(program: &Program, optimum: f64) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut files = Vec::new();
+    for extension in ["lp", "MPS", "cbf"] {
+        let path = folder.path().join("program").with_extension(extension);
+        match program.write(&path) {
+            Err(Error::Unsupported { .. }) => continue,
+            written => written.unwrap(),
+        }
+        if extension == "lp" && program.cone_count() + program.indicator_count() == 0 {
+            let twin = path.with_extension("mps");
+            program.write(&twin).unwrap();
+            files.extend([(Solver::Highs, path.clone()), (Solver::Highs, twin)]);
+        }
+        files.push((Solver::Scip, path));
+    }
+    assert!(!files.is_empty());
+    assert_optimum(files, Some(optimum), 3e-4);
+}
+
+/// Two of five samples may fail. With 20 given up, the other one, 9, must be θN = 1 away, so the stock is 10.
+fn newsvendor() -> Model {
+    let ξ = RandomVector::from_rows([[4.0], [7.0], [5.0], [9.0], [20.0]]).unwrap();
+    let mut model = Model::new();
+    variables!(model; stock >= 0);
+    model.maximize(100 - 2 * stock);
+    model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.6 over wasserstein(0.2, Norm::L1)).named("=1+1 <end>"));
+    model
+}
+
+fn samples(seed: u64, low: f64, high: f64) -> RandomVector {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    RandomVector::from_rows((0..10).map(|_| [(); 3].map(|()| rng.random_range(low..high)))).unwrap()
+}
+
+#[test]
+fn an_optimum_worked_by_hand() {
+    for method in [Method::Exact, Method::BigM] {
+        check(&newsvendor().reformulate(method).unwrap(), 80.0);
+    }
+}
+
+#[test]
+fn a_joint_constraint_with_integers() {
+    let ξ = samples(1, 10.0, 40.0);
+    let mut model = Model::new();
+    variables!(model; 0 <= trucks[0..3] <= 30: integer);
+    model.minimize(sum!((k + 2) as f64 * trucks[k] for k in 0..3));
+    model.add(chance_constraint!(P[2 * trucks[k] >= ξ[k] for k in 0..3] >= 0.7 over wasserstein(0.1, Norm::L2)));
+    let optimum = model.solve().unwrap().objective();
+    for method in [Method::Exact, Method::BigM] {
+        check(&model.reformulate(method).unwrap(), optimum);
+    }
+}
+
+#[test]
+fn a_portfolio_in_each_norm() {
+    let ξ = samples(2, 0.7, 1.5);
+    for norm in [Norm::L1, Norm::L2, Norm::LInf, Norm::Lp(3.0)] {
+        let mut model = Model::new();
+        variables!(model; 0 <= x[0..3] <= 50);
+        model.minimize(sum!(x[k] for k in 0..3));
+        model.add(chance_constraint!(P[ξ.dot(x) > 10] >= 0.75 over wasserstein(0.01, norm)));
+        let optimum = model.solve().unwrap().objective();
+        for method in [Method::Exact, Method::BigM] {
+            check(&model.reformulate(method).unwrap(), optimum);
+        }
+    }
+}
+
+#[test]
+fn a_file_holds_the_exported_text_and_an_unknown_extension_spoils_nothing() {
+    let (folder, program) = (tempfile::tempdir().unwrap(), newsvendor().reformulate(Method::Cvar).unwrap());
+    let (lp, other) = (folder.path().join("plan.lp"), folder.path().join("plan.txt"));
+    program.write(&lp).unwrap();
+    assert_eq!(std::fs::read_to_string(lp).unwrap(), program.export(FileFormat::Lp).unwrap());
+
+    std::fs::write(&other, "notes").unwrap();
+    assert!(program.write(&other).unwrap_err().to_string().ends_with("use .lp, .mps or .cbf"));
+    assert_eq!(std::fs::read_to_string(other).unwrap(), "notes");
+    assert!(matches!(program.write(folder.path().join("absent/plan.lp")), Err(Error::File { .. })));
+}

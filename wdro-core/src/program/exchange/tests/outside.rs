@@ -25,7 +25,7 @@ pub fn assert_optimum(files: impl IntoIterator<Item = (Solver, PathBuf)>, optimu
         let reason = "Python with highspy and pyscipopt is needed: see .ci/requirements.txt";
         assert!(std::env::var_os("CI").is_none(), "{reason}");
         // Not `eprintln!`, whose output the test harness would hide.
-        return writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+        return std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
     };
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success(), "{printed}{}", String::from_utf8_lossy(&output.stderr));

@@ -1,7 +1,9 @@
 //! A modelling language for decisions that must hold with high probability when all one has is data.
 
+mod macros;
+
+pub use crate::macros::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 pub use wdro_core::*;
-pub use wdro_macros::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 
 /// What a model needs, for a glob import.
 pub mod prelude {

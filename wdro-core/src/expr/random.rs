@@ -201,7 +201,8 @@ pub trait RandomFactor: Into<Linear> {
     label = "this is a `{Self}` term",
     note = "multiply both sides by the divisor if it is positive: write `x <= 2 * y` for `x / y <= 2`"
 )]
-pub trait Divisor {
+pub trait Divisor: Degree {
+    /// The number.
     fn divisor(self) -> f64;
 }
 

@@ -97,6 +97,7 @@ pub(super) struct Statement {
     note = "or take its worst-case mean: `expectation!(E[ξ[0] * x] over wasserstein(θ, Norm::L2))`"
 )]
 pub trait Certain: Degree {
+    /// The term, in the most general degree without ξ.
     fn into_convex(self) -> Convex;
 }
 

@@ -5,12 +5,14 @@
 use std::fmt::{self, Debug, Display};
 use std::ops::{Range, RangeInclusive};
 
-use super::convex::{Certain, Convex};
-use super::safety::{Piece, SafetySet};
+pub use super::convex::Certain;
+pub use super::safety::Piece;
+use super::safety::SafetySet;
 pub use super::variables::Listing;
 use crate::ambiguity::{Ambiguity, Kde, Metric, Norm};
 use crate::data::RandomVector;
-use crate::expr::{BiAffine, Degree, Divisor, Linear, Number, SealedTerm, Term, Uncertain};
+pub use crate::expr::Divisor;
+use crate::expr::{Degree, Linear, Number, SealedTerm, Term, Uncertain};
 
 /// An operand, with every number as an `f64`.
 #[inline]
@@ -24,47 +26,23 @@ pub fn accumulate<D: Degree>(sum: &mut D, term: D) {
     sum.absorb(term);
 }
 
-/// What follows `/`.
-#[inline]
-pub fn divisor(term: impl Divisor) -> f64 {
-    term.divisor()
-}
-
-/// A side of a plain constraint.
-#[inline]
-pub fn certain(term: impl Certain) -> Convex {
-    term.into_convex()
-}
-
-/// A side of a condition, or a piece of a loss.
-#[inline]
-pub fn piece(term: impl Piece) -> BiAffine {
-    term.into_bi_affine()
-}
-
 /// `1 − probability`, without the rounding that makes it 0.050000000000000044 for 0.95.
 pub fn complement(probability: f64) -> f64 {
     let decimals = probability.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
     format!("{:.decimals$}", 1.0 - probability).parse().unwrap_or(1.0 - probability)
 }
 
-/// Declares a role: a function, the trait that bounds its argument, and the types that can play it.
+/// Declares a role, the message for a type that cannot play it, and the types that can.
 macro_rules! role {
     (
-        $function:ident, $role:ident -> $output:ty, $message:literal, $label:literal, $note:literal,
+        $role:ident -> $output:ty, $message:literal, $label:literal, $note:literal,
         $([$($generics:tt)*] $type:ty: |$value:ident| $convert:expr),*
     ) => {
         #[diagnostic::on_unimplemented(message = $message, label = $label, note = $note)]
-        #[doc = concat!("What [`", stringify!($function), "()`] takes.")]
+        #[doc = concat!("What can be written as a `", stringify!($role), "`.")]
         pub trait $role {
             /// The value as the model needs it.
             fn convert(self) -> $output;
-        }
-
-        #[doc = concat!("Checks the type of what is written as a model's ", stringify!($function), ".")]
-        #[inline]
-        pub fn $function(value: impl $role) -> $output {
-            value.convert()
         }
 
         $(
@@ -81,35 +59,35 @@ macro_rules! role {
 }
 
 role!(
-    radius, Radius -> f64,
+    Radius -> f64,
     "the radius must be one number, fixed before solving",
     "this is `{Self}`",
     "write `wasserstein(0.05, Norm::L2)`; for components in different units, `wasserstein(θ, Norm::L2.weighted(w))`",
     [N: Number] N: |number| number.into_f64()
 );
 role!(
-    risk, Risk -> f64,
+    Risk -> f64,
     "a risk or probability must be one number, fixed before solving",
     "this is `{Self}`",
     "write `>= 0.95` or `>= 1 - ε` with a number `ε`; to try several, call `model.set_risk` and solve again",
     [N: Number] N: |number| number.into_f64()
 );
 role!(
-    bandwidth, Bandwidth -> f64,
+    Bandwidth -> f64,
     "the bandwidth must be one number",
     "this is `{Self}`",
     "write `kde(0.1)`",
     [N: Number] N: |number| number.into_f64()
 );
 role!(
-    bound, Bound -> f64,
+    Bound -> f64,
     "a bound in `variables!` must be one number",
     "this is `{Self}`",
     "give each variable its own with `x[i in 0..n] <= upper[i]`; bound it by a decision with `constraint!(x <= y)`",
     [N: Number] N: |number| number.into_f64()
 );
 role!(
-    metric, GroundMetric -> Metric,
+    GroundMetric -> Metric,
     "expected a norm, found `{Self}`",
     "not a norm",
     "write `Norm::L1`, `Norm::L2`, `Norm::LInf`, `Norm::Lp(p)`, `Norm::L2.standardized()` or `Metric::mahalanobis()`",
@@ -117,35 +95,35 @@ role!(
     [] Metric: |metric| metric, [] &Metric: |metric| metric.clone(), [] &&Metric: |metric| (*metric).clone()
 );
 role!(
-    norm, PlainNorm -> Norm,
+    PlainNorm -> Norm,
     "expected a norm, found `{Self}`",
     "not a norm",
     "name the norm first, as in `norm!(Norm::L2, x[i] - c[i] for i in 0..n)`",
     [] Norm: |norm| norm, [] &Norm: |norm| *norm, [] &&Norm: |norm| **norm
 );
 role!(
-    estimate, Estimate -> Kde,
+    Estimate -> Kde,
     "a divergence ball can be centred only on a kernel estimate, not on `{Self}`",
     "not a kernel estimate",
     "a divergence needs no norm: write `kl(0.05)`, or `kl(0.05, kde(0.1))`",
     [] Kde: |kde| kde, [] &Kde: |kde| *kde, [] &&Kde: |kde| **kde
 );
 role!(
-    ambiguity, AmbiguitySet -> Ambiguity,
+    AmbiguitySet -> Ambiguity,
     "expected an `Ambiguity` between the braces, found `{Self}`",
     "not an ambiguity set",
     "build one with `Ambiguity::wasserstein(θ, Norm::L2)`, or write `over wasserstein(θ, Norm::L2)` without braces",
     [] Ambiguity: |set| set, [] &Ambiguity: |set| set.clone(), [] &&Ambiguity: |set| (*set).clone()
 );
 role!(
-    set, Set -> SafetySet,
+    Set -> SafetySet,
     "expected a safety set after `in`, found `{Self}`",
     "not a `SafetySet`",
     "build one with `safety_set!(x[k] >= ξ[k] for k in 0..n)`, or write the conditions themselves inside `P[..]`",
     [] SafetySet: |set| set, [] &SafetySet: |set| set.clone(), [] &&SafetySet: |set| (*set).clone()
 );
 role!(
-    vector, Subject -> RandomVector,
+    Subject -> RandomVector,
     "expected a random vector before `in`, found `{Self}`",
     "not a `RandomVector`",
     "name the whole vector, as in `P[ξ in S(x)]`; for one component write `P[lo <= ξ[0] <= hi]`",
@@ -153,14 +131,14 @@ role!(
     [] &&RandomVector: |vector| (*vector).clone()
 );
 role!(
-    entry, NormEntry -> Linear,
+    NormEntry -> Linear,
     "the entries of a norm must be linear in the decisions",
     "this is `{Self}`",
     "write `norm!(Norm::L2, x[i] - c[i] for i in 0..n)`, with no ξ and no other norm inside",
     [] f64: |constant| constant.into(), [] Linear: |linear| linear
 );
 role!(
-    limit, SupportSide -> Uncertain,
+    SupportSide -> Uncertain,
     "a support cannot depend on a decision",
     "this has decision variables",
     "a support says where ξ can fall, whatever is decided: write numbers, as in `support!(0 <= ξ[0] <= 70)`",

@@ -44,11 +44,12 @@ pub struct Support {
 
 /// A degree that is affine in the decisions and in ξ.
 #[diagnostic::on_unimplemented(
-    message = "a norm or a worst case cannot stand inside `P[..]`, `E[..]` or a safety set",
+    message = "a norm or a worst case cannot stand inside a probability, a loss or a safety set",
     label = "this is convex, not affine",
     note = "bound it by a variable, as in `constraint!(norm!(..) <= t)`, and write `t` here"
 )]
 pub trait Piece: Degree {
+    /// The term, in the most general affine degree.
     fn into_bi_affine(self) -> BiAffine;
 }
 

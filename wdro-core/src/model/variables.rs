@@ -152,7 +152,7 @@ impl<K> Listing<K> {
         self.lengths.push(set.size_hint().0);
         let count = self.lengths.iter().fold(1_usize, |count, &length| count.saturating_mul(length));
         if count > MAX_VARIABLES {
-            self.excess = Some(count);
+            self.excess = self.excess.max(Some(count));
         }
         set.take(if self.excess.is_some() { 0 } else { usize::MAX })
     }

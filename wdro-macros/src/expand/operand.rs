@@ -27,9 +27,9 @@ impl Extent {
 
     /// Calls a function of the plumbing. An error in the call underlines the whole extent.
     pub fn call(self, function: &str, argument: TokenStream) -> TokenStream {
-        let function = Ident::new(function, self.start);
+        let path = function.split("::").map(|segment| Ident::new(segment, self.start));
         let argument = regroup(Delimiter::Parenthesis, argument, self.end);
-        quote_spanned!(self.start=> ::wdro::__private::#function #argument)
+        quote_spanned!(self.start=> ::wdro::__private #(::#path)* #argument)
     }
 }
 
@@ -38,14 +38,14 @@ pub fn term(expr: &Expr) -> TokenStream {
     arithmetic(bare(expr)).unwrap_or_else(|| Extent::of(expr).call("term", borrowed(expr)))
 }
 
-/// A term, checked by a function of the plumbing.
+/// A term, converted by a function of the plumbing that has a message for the wrong degree.
 pub fn checked_term(function: &str, expr: &Expr) -> TokenStream {
     Extent::of(expr).call(function, term(expr))
 }
 
-/// Any value, checked by a function of the plumbing.
-pub fn checked(function: &str, expr: &Expr) -> TokenStream {
-    Extent::of(expr).call(function, arithmetic(bare(expr)).unwrap_or_else(|| borrowed(expr)))
+/// Any value, in one of the plumbing's roles.
+pub fn checked(role: &str, expr: &Expr) -> TokenStream {
+    Extent::of(expr).call(&format!("{role}::convert"), arithmetic(bare(expr)).unwrap_or_else(|| borrowed(expr)))
 }
 
 fn arithmetic(expr: &Expr) -> Option<TokenStream> {
@@ -54,7 +54,7 @@ fn arithmetic(expr: &Expr) -> Option<TokenStream> {
             let (left, sign) = (factor(&binary.left), &binary.op);
             let right = match sign {
                 BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) => factor(&binary.right),
-                BinOp::Div(_) => checked_term("divisor", &binary.right),
+                BinOp::Div(_) => checked_term("Divisor::divisor", &binary.right),
                 _ => return None,
             };
             Some(quote!(#left #sign #right))
@@ -81,9 +81,9 @@ fn borrowed(expr: &Expr) -> TokenStream {
         | Expr::Field(_)
         | Expr::Index(_)
         | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), .. })) => {
-            let start = place.to_token_stream().into_iter().next().map_or_else(Span::call_site, |tree| tree.span());
-            let borrow = quote_spanned!(Span::call_site().located_at(start)=> &);
-            quote!(#borrow #place)
+            let Extent { start, end } = Extent::of(place);
+            let place = regroup(Delimiter::Parenthesis, place.to_token_stream(), end);
+            quote_spanned!(start=> &#place)
         }
         // As an `i32`, a literal such as 5_000_000_000 would not compile.
         Expr::Lit(syn::ExprLit { lit: Lit::Int(whole), .. }) if whole.suffix().is_empty() => {

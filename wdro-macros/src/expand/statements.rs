@@ -76,30 +76,30 @@ fn chain(chain: &Chain, owner: &TokenStream, side: &str, equation: Equation) -> 
 }
 
 pub fn constraint(rows: &Conditions) -> TokenStream {
-    comparisons(rows, &quote!(::wdro::Constraint), "certain", Equation::OneRow)
+    comparisons(rows, &quote!(::wdro::Constraint), "Certain::into_convex", Equation::OneRow)
 }
 
 pub fn safety_set(set: &Conditions) -> TokenStream {
-    comparisons(set, &quote!(::wdro::SafetySet), "piece", Equation::TwoInequalities)
+    comparisons(set, &quote!(::wdro::SafetySet), "Piece::into_bi_affine", Equation::TwoInequalities)
 }
 
 pub fn support(set: &Conditions) -> TokenStream {
-    let set = comparisons(set, &quote!(::wdro::SafetySet), "limit", Equation::TwoInequalities);
+    let set = comparisons(set, &quote!(::wdro::SafetySet), "SupportSide::convert", Equation::TwoInequalities);
     quote!(::wdro::Support::new(#set))
 }
 
 pub fn chance(chance: &Chance) -> TokenStream {
     let risk = match &chance.level {
-        Level::Risk(risk) => checked("risk", risk),
+        Level::Risk(risk) => checked("Risk", risk),
         Level::Probability(level) => {
-            let level = checked("risk", level);
+            let level = checked("Risk", level);
             quote!(::wdro::__private::complement(#level))
         }
     };
     let ambiguity = ambiguity(&chance.ambiguity);
     let one = match &chance.event {
         Event::Membership { vector, set } => {
-            let (vector, set) = (checked("vector", vector), checked("set", set));
+            let (vector, set) = (checked("Subject", vector), checked("Set", set));
             quote!(::wdro::ChanceConstraint::new(#set, #risk, #ambiguity).about(&#vector))
         }
         Event::Conditions(conditions) => {
@@ -121,21 +121,21 @@ pub fn chance(chance: &Chance) -> TokenStream {
 
 fn ambiguity(set: &Ambiguity) -> TokenStream {
     let (name, family) = match set {
-        Ambiguity::Value(value) => return checked("ambiguity", value),
+        Ambiguity::Value(value) => return checked("AmbiguitySet", value),
         Ambiguity::Named { name, family } => (Ident::new(&name.to_string(), Span::call_site()), &**family),
     };
     match family {
         Family::Empirical => quote!(::wdro::Ambiguity::#name()),
         Family::Transport { radius, metric } => {
-            let (radius, metric) = (checked("radius", radius), checked("metric", metric));
+            let (radius, metric) = (checked("Radius", radius), checked("GroundMetric", metric));
             quote!(::wdro::Ambiguity::#name(#radius, #metric))
         }
         Family::Divergence { radius, centre } => {
-            let radius = checked("radius", radius);
+            let radius = checked("Radius", radius);
             let centre = centre.iter().map(|centre| match centre {
-                Centre::Value(value) => checked("estimate", value),
+                Centre::Value(value) => checked("Estimate", value),
                 Centre::Kernel { bandwidth, methods } => {
-                    let bandwidth = checked("bandwidth", bandwidth);
+                    let bandwidth = checked("Bandwidth", bandwidth);
                     quote!(::wdro::Kde::new(#bandwidth) #methods)
                 }
             });
@@ -159,13 +159,13 @@ fn list(terms: &[Repeated<Expr>], role: &str) -> TokenStream {
 }
 
 pub fn norm(norm: &Norm) -> TokenStream {
-    let (name, entries) = (checked("norm", &norm.norm), list(&norm.entries, "entry"));
+    let (name, entries) = (checked("PlainNorm", &norm.norm), list(&norm.entries, "NormEntry::convert"));
     quote!(::wdro::Convex::norm(#name, #entries))
 }
 
 pub fn loss(loss: &Loss) -> TokenStream {
-    let (pieces, ambiguity) = (list(&loss.pieces, "piece"), ambiguity(&loss.ambiguity));
-    match loss.risk.as_ref().map(|risk| checked("risk", risk)) {
+    let (pieces, ambiguity) = (list(&loss.pieces, "Piece::into_bi_affine"), ambiguity(&loss.ambiguity));
+    match loss.risk.as_ref().map(|risk| checked("Risk", risk)) {
         Some(risk) => quote!(::wdro::WorstCase::cvar(#pieces, #risk, #ambiguity)),
         None => quote!(::wdro::WorstCase::expectation(#pieces, #ambiguity)),
     }

@@ -47,8 +47,8 @@ fn bounds(declared: &Declaration) -> TokenStream {
         Kind::Integer => quote!(free().integer()),
         Kind::Binary => quote!(binary()),
     };
-    let lower = declared.lower.iter().map(|bound| checked("bound", bound));
-    let upper = declared.upper.iter().map(|bound| checked("bound", bound));
+    let lower = declared.lower.iter().map(|bound| checked("Bound", bound));
+    let upper = declared.upper.iter().map(|bound| checked("Bound", bound));
     quote!(::wdro::Bounds::#start #(.at_least(#lower))* #(.at_most(#upper))*)
 }
 

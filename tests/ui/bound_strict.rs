@@ -1,0 +1,8 @@
+use wdro::prelude::*;
+
+pub fn build(model: &mut Model) {
+    variables!(model; x > 0);
+    model.minimize(x);
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+use wdro::prelude::*;
+
+pub fn build(model: &mut Model) {
+    variables!(model; x, y);
+    model.add(constraint!(x != y));
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+use wdro::prelude::*;
+
+pub fn build(model: &mut Model, ξ: &RandomVector) {
+    variables!(model; x);
+    let θ = [0.1_f64, 0.2];
+    model.add(chance_constraint!(P[x >= ξ[0]] >= 0.95 over wasserstein(θ, Norm::L2)));
+}
+
+fn main() {}

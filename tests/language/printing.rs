@@ -53,3 +53,14 @@ fn a_mistake_is_printed_in_place_of_the_model() {
     assert!(model.to_string().contains("the constant in the objective is NaN"));
     assert!(model.to_latex().is_err());
 }
+
+#[test]
+fn latex_sets_apart_a_loss_and_spells_every_ball() {
+    let (ξ, mut model) = (samples(), Model::new());
+    variables!(model; x);
+    model.minimize(expectation!(E[x * ξ[0]] over empirical()) - x);
+    model.add(chance_constraint!(P[x >= ξ[0]] >= 0.5 over chi_squared(0.1)));
+    model.add(chance_constraint!(P[x >= ξ[0]] >= 0.5 over wasserstein_inf(0.1, Norm::L1)));
+    let latex = model.to_latex().unwrap();
+    assert!(latex.contains(r"\{\text{worst case 1}\} - x") && !latex.contains("U+"), "{latex}");
+}

@@ -57,8 +57,8 @@ impl Notation<'_> {
         match self.style {
             Style::Text => text::plain(words),
             Style::Latex => {
-                let parts: Vec<String> = words.split('∞').map(text::latex).collect();
-                format!(r"\text{{{}}}", parts.join(r"\ensuremath{\infty}"))
+                let run = |run: &str| run.split('²').map(text::latex).collect::<Vec<_>>().join(r"\textsuperscript{2}");
+                format!(r"\text{{{}}}", words.split('∞').map(run).collect::<Vec<_>>().join(r"\ensuremath{\infty}"))
             }
         }
     }
@@ -130,7 +130,7 @@ impl Notation<'_> {
     fn atom(self, atom: &Atom) -> String {
         match atom {
             Atom::Loss(loss) if self.style == Style::Text => format!("{{{}}}", self.words(&loss.label.name)),
-            Atom::Loss(loss) => self.words(&loss.label.name),
+            Atom::Loss(loss) => format!(r"\{{{}\}}", self.words(&loss.label.name)),
             Atom::Norm { exponent, entries } => {
                 let entries: Vec<String> = entries.iter().map(|entry| self.sum(self.affine(entry))).collect();
                 let p = self.number(exponent.value());

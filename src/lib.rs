@@ -12,5 +12,6 @@ pub mod prelude {
         Metric, Model, Norm, Options, RandomVector, SafetySet, Solution, Status, Uncertain, Values, Var, Vars,
         WorstCase,
     };
+    pub use crate::{Cancel, CrossValidation};
     pub use crate::{chance_constraint, constraint, cvar, expectation, norm, safety_set, sum, support, variables};
 }

@@ -69,6 +69,12 @@ pub enum Error {
     /// The work was cancelled before any decision was certified.
     #[non_exhaustive]
     Cancelled {},
+    /// No setting that cross-validation tried kept to the target.
+    #[non_exhaustive]
+    TargetMissed {
+        /// The target, and how near the grid came.
+        message: String,
+    },
     /// The solver failed, or gave an answer that did not pass the checks.
     #[non_exhaustive]
     Solver {
@@ -208,7 +214,7 @@ impl fmt::Display for Error {
                     }
                 }
             }
-            Self::TooConservative { message } => f.write_str(message),
+            Self::TooConservative { message } | Self::TargetMissed { message } => f.write_str(message),
             Self::Unbounded {} => {
                 f.write_str("the model is unbounded: the objective improves without end; a bound is probably missing")
             }

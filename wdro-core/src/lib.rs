@@ -10,6 +10,10 @@ mod text;
 
 mod clock;
 
+mod interrupt;
+
+mod progress;
+
 mod data;
 
 mod expr;
@@ -29,6 +33,11 @@ mod search;
 mod solve;
 
 mod explain;
+
+mod study;
+
+#[cfg(feature = "plot")]
+mod figure;
 
 pub use ambiguity::{Ambiguity, Certificate, Distribution, Kde, Metric, Norm, worst_case_value_at_risk};
 
@@ -51,5 +60,10 @@ pub use model::plumbing as __private;
 pub use program::{FileFormat, Program};
 
 pub use solve::{Certified, LossCertificate, Method, Options, Solution, Status};
+
+pub use study::{CrossValidation, Evaluation, Sweep, SweepPoint, Trial, Tuning};
+
+#[cfg(feature = "plot")]
+pub use figure::{Figure, Series};
 
 pub use nalgebra;

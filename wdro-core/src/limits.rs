@@ -18,6 +18,8 @@ pub(crate) const MAX_FILE_BYTES: usize = 4_000_000_000;
 pub(crate) const MAX_VARIABLES: usize = 20_000_000;
 /// Coefficients in one reformulated program.
 pub(crate) const MAX_COEFFICIENTS: usize = 200_000_000;
+/// Solves in one cross-validation or sweep.
+pub(crate) const MAX_SOLVES: usize = 1_000_000;
 
 /// Refuses NaN, infinity, and what the solver would take for infinity.
 pub(crate) fn check_number(value: f64, what: impl Display) -> Result<(), Fault> {

@@ -12,6 +12,7 @@ use feasibility::{Feasibility, Tester};
 
 use crate::error::{Conflict, Diagnosis, Error, Result};
 use crate::model::{Checked, Model};
+use crate::progress::StatusLine;
 use crate::solve::{Method, Options, Solution, solve_checked};
 
 /// Each attempt at an explanation may take this long, or as long as the solve did, within the time limit.
@@ -41,7 +42,8 @@ impl Model {
     pub fn solve_with(&self, options: &Options) -> Result<Solution> {
         let clock = options.start_clock();
         let model = Arc::new(self.check()?);
-        let result = solve_checked(&model, options, &clock, None);
+        let (_line, standing) = StatusLine::of_solve(options.shows_progress());
+        let result = solve_checked(&model, &options.clone().reporting_to(standing), &clock, None);
         let patience = PATIENCE.max(clock.elapsed());
         let tester = || Tester::new(options.clone().method(Method::Exact), clock.within(patience));
         match result {

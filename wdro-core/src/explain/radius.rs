@@ -6,6 +6,7 @@ use super::feasibility::{Feasibility, Tester};
 use crate::ambiguity::Geometry;
 use crate::error::{Error, Fault, Mistake, Result};
 use crate::model::{ChanceId, Checked, Model};
+use crate::progress::StatusLine;
 use crate::solve::{Method, Options, foreign};
 
 /// The radius is found to this relative precision.
@@ -37,6 +38,7 @@ impl Model {
         if model.chances[position].ball.geometry == Geometry::Empirical {
             return Err(Fault::new(Mistake::Radius, "`empirical()` has no radius").at(origin));
         }
+        let _line = StatusLine::show(options.shows_progress(), || "looking for the largest radius".to_owned());
         let tester = Tester::new(options.clone(), clock);
         match tester.largest_radius(&model, position, f64::INFINITY)? {
             Some(radius) => Ok(radius),

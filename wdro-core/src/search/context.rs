@@ -10,6 +10,7 @@ use super::restriction::Choice;
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::model::Kind;
+use crate::progress::Standing;
 use crate::reformulate::Problem;
 use crate::scip::Parameter;
 
@@ -21,13 +22,21 @@ pub(crate) struct Settings {
     pub gap: f64,
     pub threads: usize,
     pub log: bool,
+    pub standing: Standing,
     pub parameters: Vec<Parameter>,
     pub devices: Devices,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { gap: 0.0, threads: 1, log: false, parameters: Vec::new(), devices: Devices::default() }
+        Self {
+            gap: 0.0,
+            threads: 1,
+            log: false,
+            standing: Standing::default(),
+            parameters: Vec::new(),
+            devices: Devices::default(),
+        }
     }
 }
 
@@ -151,6 +160,7 @@ impl<'a> Context<'a> {
             let cutoff = candidate.cost - (0.999 * self.settings.gap * candidate.cost.abs()).max(finest);
             self.cost.store(candidate.cost.to_bits(), Ordering::Relaxed);
             self.cutoff.store(cutoff.min(self.cutoff()).to_bits(), Ordering::Relaxed);
+            self.settings.standing.note_best(self.judge.objective(candidate.cost));
             *incumbent = Some(Incumbent { candidate, choice: choice.clone() });
         }
     }
@@ -173,6 +183,7 @@ impl<'a> Context<'a> {
 
     /// Writes a line of the log, with the gap that a bound leaves.
     pub(super) fn log(&self, event: std::fmt::Arguments, bound: f64) {
+        self.settings.standing.note_bound(self.judge.objective(bound.min(self.cost())));
         if self.settings.log {
             let (cost, seconds) = (self.cost(), self.clock.elapsed().as_secs_f64());
             let shown = |value: f64| format!("{:.7}", self.judge.objective(value));

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::clock::{Cancel, Clock};
 use crate::error::{Error, Fault, Mistake, Result};
+use crate::progress::Standing;
 use crate::scip::{Parameter, check_parameters};
 use crate::search::{Devices, Settings};
 
@@ -57,6 +58,8 @@ pub struct Options {
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) cancel: Cancel,
     pub(crate) devices: Devices,
+    standing: Standing,
+    progress: bool,
     log: bool,
     parameters: Vec<Parameter>,
     mistake: Option<Error>,
@@ -71,6 +74,8 @@ impl Default for Options {
             threads: None,
             cancel: Cancel::new(),
             devices: Devices::default(),
+            standing: Standing::default(),
+            progress: true,
             log: false,
             parameters: Vec::new(),
             mistake: None,
@@ -118,6 +123,12 @@ impl Options {
         Self { log, ..self }
     }
 
+    /// Whether work that has taken over a second shows one line of progress, which is erased at the end. It does by
+    /// default, but only if standard error is a terminal and the [`log`](Self::log) is off.
+    pub fn progress(self, progress: bool) -> Self {
+        Self { progress, ..self }
+    }
+
     /// Stops when the handle is cancelled, and returns the best certified decision.
     pub fn cancel(self, cancel: &Cancel) -> Self {
         Self { cancel: cancel.clone(), ..self }
@@ -141,6 +152,14 @@ impl Options {
         self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from).min(MOST_THREADS)
     }
 
+    pub(crate) fn shows_progress(&self) -> bool {
+        self.progress && !self.log
+    }
+
+    pub(crate) fn reporting_to(self, standing: Standing) -> Self {
+        Self { standing, ..self }
+    }
+
     pub(crate) fn start_clock(&self) -> Clock {
         Clock::start(self.time_limit, self.cancel.clone())
     }
@@ -150,6 +169,7 @@ impl Options {
         self.mistake.clone().map_or(Ok(()), Err)?;
         check_parameters(&self.parameters)?;
         let (gap, log, devices) = (self.gap, self.log, self.devices);
-        Ok(Settings { gap, threads: self.thread_count(), log, parameters: self.parameters.clone(), devices })
+        let (parameters, standing) = (self.parameters.clone(), self.standing.clone());
+        Ok(Settings { gap, threads: self.thread_count(), log, standing, parameters, devices })
     }
 }

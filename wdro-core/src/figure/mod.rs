@@ -1,0 +1,10 @@
+//! Figures as SVG. The only place that names plotters.
+
+mod chart;
+mod pen;
+mod render;
+mod scale;
+mod studies;
+mod transport;
+
+pub use chart::{Figure, Series};

@@ -1,0 +1,153 @@
+//! How a decision fares on samples that it has not seen.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::panic::Location;
+
+use special::Beta;
+
+use crate::data::RandomVector;
+use crate::error::{Fault, Mistake, Result};
+use crate::model::ChanceId;
+use crate::solve::Solution;
+
+/// The confidence of the intervals that are printed and drawn.
+pub(crate) const USUAL_CONFIDENCE: f64 = 0.95;
+
+/// How many of some new samples a decision is unsafe at.
+///
+/// Its confidence limits are Clopper and Pearson's. They are exact for independent samples, and too narrow for ones
+/// that are positively correlated, as a time series often is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Evaluation {
+    pub(super) violations: usize,
+    pub(super) sample_count: usize,
+}
+
+impl Solution {
+    /// Counts the samples, such as held-out ones, at which the decision breaks a chance constraint.
+    ///
+    /// ```
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[7.0], [9.0], [8.0], [10.0]])?;
+    /// let mut model = Model::new();
+    /// variables!(model; stock >= 0);
+    /// model.minimize(stock);
+    /// let service = model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.125, Norm::L2)));
+    ///
+    /// let later = RandomVector::from_rows([[8.0], [11.0], [9.0], [6.0], [10.0]])?;
+    /// let evaluation = model.solve()?.evaluate(service, &later)?;
+    /// assert_eq!(evaluation.violation(), 0.2);
+    /// assert!(evaluation.interval(0.95)?.contains(&0.7)); // five samples say little
+    /// # wdro::Result::Ok(())
+    /// ```
+    #[track_caller]
+    pub fn evaluate(&self, chance: ChanceId, samples: &RandomVector) -> Result<Evaluation> {
+        let origin = Location::caller();
+        let violations = self.try_certificate(chance)?.violations_among(samples).map_err(|fault| fault.at(origin))?;
+        Ok(Evaluation { violations, sample_count: samples.sample_count() })
+    }
+}
+
+impl Evaluation {
+    /// The number of unsafe samples.
+    pub fn unsafe_count(&self) -> usize {
+        self.violations
+    }
+
+    /// The number of samples.
+    pub fn sample_count(&self) -> usize {
+        self.sample_count
+    }
+
+    /// The share of the samples that are unsafe.
+    pub fn violation(&self) -> f64 {
+        self.violations as f64 / self.sample_count as f64
+    }
+
+    /// A two-sided confidence interval for the true probability of an unsafe outcome, at a confidence such as 0.95.
+    #[track_caller]
+    pub fn interval(&self, confidence: f64) -> Result<RangeInclusive<f64>> {
+        let origin = Location::caller();
+        check_confidence(confidence).map_err(|fault| fault.at(origin))?;
+        Ok(self.between(confidence))
+    }
+
+    /// A one-sided upper confidence bound on the true probability of an unsafe outcome.
+    #[track_caller]
+    pub fn upper_bound(&self, confidence: f64) -> Result<f64> {
+        let origin = Location::caller();
+        check_confidence(confidence).map_err(|fault| fault.at(origin))?;
+        Ok(self.at_most(confidence))
+    }
+
+    pub(crate) fn between(&self, confidence: f64) -> RangeInclusive<f64> {
+        let level = (1.0 + confidence) / 2.0;
+        let safe = Self { violations: self.sample_count - self.violations, ..*self };
+        1.0 - safe.at_most(level)..=self.at_most(level)
+    }
+
+    pub(super) fn at_most(&self, confidence: f64) -> f64 {
+        if self.violations == self.sample_count {
+            return 1.0;
+        }
+        let (a, b) = (self.violations as f64 + 1.0, (self.sample_count - self.violations) as f64);
+        confidence.inv_inc_beta(a, b, a.ln_beta(b))
+    }
+}
+
+pub(super) fn check_confidence(confidence: f64) -> Result<(), Fault> {
+    if confidence > 0.0 && confidence < 1.0 {
+        return Ok(());
+    }
+    let message = format!("the confidence is {confidence}, but must lie strictly between 0 and 1; for 95% write 0.95");
+    Err(Fault::new(Mistake::Setting, message))
+}
+
+impl fmt::Display for Evaluation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (low, high) = self.between(USUAL_CONFIDENCE).into_inner();
+        write!(f, "{} of {} samples unsafe: violation {:.4}", self.violations, self.sample_count, self.violation())?;
+        write!(f, ", 95% interval {low:.4} to {high:.4}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// P[Binomial(n, p) ≤ k], term by term.
+    fn binomial_tail(k: usize, n: usize, p: f64) -> f64 {
+        let mut log_term = n as f64 * (-p).ln_1p();
+        let mut sum = log_term.exp();
+        for j in 0..k {
+            log_term += ((n - j) as f64 / (j + 1) as f64 * p / (1.0 - p)).ln();
+            sum += log_term.exp();
+        }
+        sum
+    }
+
+    #[test]
+    fn the_upper_bound_leaves_the_stated_binomial_tail() {
+        for sample_count in [1, 2, 7, 100, 665, 100_000, 20_000_000] {
+            let counts = [0, 1, 5, sample_count / 100, sample_count / 10, sample_count / 2, sample_count - 1];
+            for violations in counts.into_iter().filter(|&k| k < sample_count && k <= 200_000) {
+                for confidence in [0.01, 0.5, 0.9, 0.975, 0.9999] {
+                    let bound = Evaluation { violations, sample_count }.at_most(confidence);
+                    let ratio = binomial_tail(violations, sample_count, bound) / (1.0 - confidence);
+                    assert!((ratio - 1.0).abs() < 1e-3, "{violations} of {sample_count} at {confidence}: {ratio}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_ends_have_closed_forms() {
+        let edge = 0.025_f64.powf(0.1);
+        let (low, high) = Evaluation { violations: 0, sample_count: 10 }.between(0.95).into_inner();
+        assert!(low == 0.0 && (high - (1.0 - edge)).abs() < 1e-9);
+        let (low, high) = Evaluation { violations: 10, sample_count: 10 }.between(0.95).into_inner();
+        assert!((low - edge).abs() < 1e-9 && high == 1.0);
+    }
+}

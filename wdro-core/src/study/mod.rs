@@ -1,0 +1,17 @@
+//! Many solves that answer one question: which radius, at what cost, and how safe on new data.
+
+mod evaluation;
+mod folds;
+mod grid;
+mod sweep;
+mod table;
+mod tuning;
+mod validation;
+mod work;
+
+pub use evaluation::Evaluation;
+#[cfg(feature = "plot")]
+pub(crate) use evaluation::USUAL_CONFIDENCE;
+pub use sweep::{Sweep, SweepPoint};
+pub use tuning::{Trial, Tuning};
+pub use validation::CrossValidation;

@@ -1,0 +1,259 @@
+//! What cross-validation found: its table, its choice, and the solution on all the samples.
+
+use std::fmt;
+use std::panic::Location;
+use std::path::Path;
+
+use super::evaluation::Evaluation;
+use super::folds::Folds;
+use super::table::{Cell, Table};
+use crate::ambiguity::Ambiguity;
+use crate::error::{Error, Result};
+use crate::model::{Chance, Sense};
+use crate::solve::{Solution, Status};
+use crate::text::number;
+
+/// A risk written as `>= 0.9` is a little under 0.1, and 10 violations in 100 must still meet it.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rule {
+    pub target: f64,
+    pub confidence: Option<f64>,
+}
+
+impl Rule {
+    /// What is compared with the target.
+    fn measure(self, held_out: Evaluation) -> f64 {
+        self.confidence.map_or(held_out.violation(), |confidence| held_out.at_most(confidence))
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a held-out violation of at most {}", number(self.target))?;
+        self.confidence.map_or(Ok(()), |level| write!(f, " at {}% confidence", number(100.0 * level)))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Score {
+    pub status: Status,
+    pub objective: f64,
+    pub held_out: Evaluation,
+}
+
+/// One setting that cross-validation tried: a row of a [`Tuning`].
+#[derive(Clone, Debug)]
+pub struct Trial {
+    ambiguity: Ambiguity,
+    description: String,
+    risk: f64,
+    score: Result<Score>,
+    meets_target: bool,
+}
+
+impl Trial {
+    pub(super) fn new(ambiguity: Ambiguity, chance: &Chance) -> Self {
+        let (description, risk) = (chance.ball.to_string(), chance.risk);
+        Self { ambiguity, description, risk, score: Err(Error::Cancelled {}), meets_target: false }
+    }
+
+    pub(super) fn record(&mut self, score: Result<Score>, rule: Rule) {
+        self.meets_target = score.as_ref().is_ok_and(|score| rule.measure(score.held_out) <= rule.target + ROUNDING);
+        self.score = score;
+    }
+
+    /// The ambiguity set, with its radius.
+    pub fn ambiguity(&self) -> &Ambiguity {
+        &self.ambiguity
+    }
+
+    /// The radius.
+    pub fn radius(&self) -> f64 {
+        self.ambiguity.radius()
+    }
+
+    /// The risk that the solver was asked for.
+    pub fn risk(&self) -> f64 {
+        self.risk
+    }
+
+    /// The weakest status among the folds, or why one of them has no decision.
+    pub fn status(&self) -> Result<Status> {
+        self.score.clone().map(|score| score.status)
+    }
+
+    /// The mean of the folds' objectives, if every fold has a decision.
+    pub fn objective(&self) -> Option<f64> {
+        self.score.as_ref().ok().map(|score| score.objective)
+    }
+
+    /// Every sample, tried on the decision that was made without it, if every fold has a decision.
+    pub fn held_out(&self) -> Option<Evaluation> {
+        self.score.as_ref().ok().map(|score| score.held_out)
+    }
+
+    /// Whether the held-out violation, or its confidence bound if that is the rule, keeps to the target.
+    pub fn meets_target(&self) -> bool {
+        self.meets_target
+    }
+}
+
+/// The result of a [`CrossValidation`](crate::CrossValidation). It prints as a table and a verdict.
+#[derive(Clone)]
+pub struct Tuning {
+    trials: Vec<Trial>,
+    rule: Rule,
+    folds: Folds,
+    chosen: Option<usize>,
+    solution: Result<Solution>,
+}
+
+impl Tuning {
+    /// Takes the best row that meets the target and is feasible on all the samples, which `refit` solves it on.
+    pub(super) fn choose(
+        mut trials: Vec<Trial>,
+        rule: Rule,
+        sense: Sense,
+        folds: Folds,
+        refit: impl Fn(usize) -> Result<Result<Solution>>,
+    ) -> Result<Self> {
+        let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
+        let passed = trials.iter().enumerate().filter(|(_, trial)| trial.meets_target);
+        let mut ranked: Vec<(usize, Score)> =
+            passed.filter_map(|(row, t)| Some((row, t.score.clone().ok()?))).collect();
+        ranked.sort_by(|(_, a), (_, b)| {
+            let cheaper = (sign * a.objective + 0.0).total_cmp(&(sign * b.objective + 0.0));
+            cheaper.then(a.held_out.violations.cmp(&b.held_out.violations))
+        });
+        for (row, _) in ranked {
+            match refit(row)? {
+                Err(error @ (Error::Infeasible { .. } | Error::TooConservative { .. })) => {
+                    trials[row].record(Err(error), rule);
+                }
+                solution => return Ok(Self { trials, rule, folds, chosen: Some(row), solution }),
+            }
+        }
+        let mut tuning = Self { trials, rule, folds, chosen: None, solution: Err(Error::Cancelled {}) };
+        if tuning.is_complete() {
+            tuning.solution = Err(Error::TargetMissed { message: tuning.shortfall() });
+        }
+        Ok(tuning)
+    }
+
+    /// Every setting, in the order of the grid: by ambiguity set, then radius, then risk.
+    pub fn trials(&self) -> &[Trial] {
+        &self.trials
+    }
+
+    /// The setting with the best mean objective among those that meet the target, if any does.
+    ///
+    /// One that proves infeasible on all the samples is passed over, and its row says so.
+    pub fn chosen(&self) -> Option<&Trial> {
+        self.chosen.map(|row| &self.trials[row])
+    }
+
+    /// The chosen setting's solution on all the samples. If none was chosen, the error is [`Error::TargetMissed`], or
+    /// [`Error::Cancelled`] if the study was.
+    pub fn solution(&self) -> Result<&Solution> {
+        self.solution.as_ref().map_err(Error::clone)
+    }
+
+    /// Whether every setting was tried. After a cancellation, the choice is only among those that were.
+    pub fn is_complete(&self) -> bool {
+        !self.trials.iter().any(|trial| matches!(trial.score, Err(Error::Cancelled {})))
+    }
+
+    /// For each sample, the fold in which it was held out, counted from 0.
+    pub fn folds(&self) -> &[usize] {
+        self.folds.of_each_sample()
+    }
+
+    /// The table as CSV, with a header.
+    pub fn to_csv(&self) -> String {
+        self.table(Detail::Full).to_csv()
+    }
+
+    /// Writes the table as CSV. If that fails, an existing file is left as it was.
+    #[track_caller]
+    pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.table(Detail::Full).write_csv(path.as_ref(), Location::caller())
+    }
+
+    fn shortfall(&self) -> String {
+        let rule = self.rule;
+        let least = self.trials.iter().filter_map(Trial::held_out).min_by_key(|held_out| held_out.violations);
+        let nearest = match least {
+            None => "none has a decision on every fold".to_owned(),
+            Some(held_out) if held_out.violations == 0 => {
+                format!(
+                    "even with no violation, {} samples show only {:.4}",
+                    held_out.sample_count,
+                    rule.measure(held_out)
+                )
+            }
+            Some(held_out) => format!("the least is {:.4}; try larger radii or smaller risks", rule.measure(held_out)),
+        };
+        format!("no setting meets the target of {rule}: {nearest}")
+    }
+
+    fn table(&self, detail: Detail) -> Table {
+        let (mut table, trials) = (Table::default(), || self.trials.iter());
+        let held_out = |cell: &dyn Fn(Evaluation) -> Cell| -> Vec<Cell> {
+            trials().map(|trial| trial.held_out().map_or(Cell::Empty, cell)).collect()
+        };
+        table.column("radius", trials().map(|trial| Cell::Number(trial.radius())));
+        table.column("risk", trials().map(|trial| Cell::Number(trial.risk)));
+        table.column("objective", trials().map(|trial| trial.objective().map_or(Cell::Empty, Cell::Number)));
+        table.column("held-out violation", held_out(&|seen| Cell::Share(seen.violation())).into_iter());
+        if self.rule.confidence.is_some() {
+            table.column("upper bound", held_out(&|seen| Cell::Share(self.rule.measure(seen))).into_iter());
+        }
+        let verdict = |(row, trial): (usize, &Trial)| match trial.score {
+            _ if self.chosen == Some(row) => Cell::Text("chosen".to_owned()),
+            Ok(_) => Cell::Text(if trial.meets_target { "met" } else { "missed" }.to_owned()),
+            Err(_) => Cell::Empty,
+        };
+        table.column("target", trials().enumerate().map(verdict));
+        table.column("status", trials().map(|trial| Cell::outcome(trial.score.as_ref().map(|score| score.status))));
+        let family = |trial: &Trial| {
+            let mut ambiguity = trial.ambiguity.clone();
+            ambiguity.set_radius(0.0).map(|()| ambiguity).ok()
+        };
+        if detail == Detail::Full || trials().any(|trial| family(trial) != family(&self.trials[0])) {
+            table.column("over", trials().map(|trial| Cell::Text(trial.description.clone())));
+        }
+        table
+    }
+}
+
+/// Whether the ambiguity sets are spelt out even if they differ only in radius.
+#[derive(Clone, Copy, PartialEq)]
+enum Detail {
+    Brief,
+    Full,
+}
+
+impl fmt::Display for Tuning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.table(Detail::Brief))?;
+        if !self.is_complete() {
+            f.write_str("cancelled; of the settings that were finished, ")?;
+        }
+        let Some(trial) = self.chosen() else { return f.write_str(&self.shortfall()) };
+        write!(f, "the best with {} is risk {} over {}", self.rule, number(trial.risk), trial.description)?;
+        match &self.solution {
+            Ok(solution) => {
+                write!(f, "\non all samples: objective {} ({})", number(solution.objective()), solution.status())
+            }
+            Err(error) => write!(f, "\non all samples: {error}"),
+        }
+    }
+}
+
+impl fmt::Debug for Tuning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

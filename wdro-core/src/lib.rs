@@ -47,6 +47,8 @@ pub use data::{Component, Missing, RandomVector, SampleReader};
 
 pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
 
+pub use explain::{ExplainedCondition, ExplainedSample, Explanation};
+
 pub use expr::{BiAffine, Key, Linear, Number, Term, Uncertain, Values, Var, Vars};
 
 pub use model::{

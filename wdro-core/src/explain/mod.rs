@@ -4,11 +4,13 @@ mod conflict;
 mod feasibility;
 mod prices;
 mod radius;
+mod samples;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use feasibility::{Feasibility, Tester};
+pub use samples::{ExplainedCondition, ExplainedSample, Explanation};
 
 use crate::error::{Conflict, Diagnosis, Error, Result};
 use crate::model::{Checked, Model};

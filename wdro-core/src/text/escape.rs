@@ -13,6 +13,16 @@ pub(crate) fn plain(text: &str) -> String {
     out
 }
 
+/// At most `width` characters. A longer text loses its middle, since a name's index and a row's relation come last.
+pub(crate) fn abridged(text: &str, width: usize) -> String {
+    let length = text.chars().count();
+    if length <= width {
+        return text.to_owned();
+    }
+    let (head, tail) = (2 * width / 3, width.saturating_sub(2 * width / 3 + 3));
+    text.chars().take(head).chain(" … ".chars()).chain(text.chars().skip(length - tail)).collect()
+}
+
 /// For the content or a quoted attribute of an HTML or SVG element. Not for a script or a style.
 pub(crate) fn html(text: &str) -> String {
     let mut out = String::with_capacity(text.len());

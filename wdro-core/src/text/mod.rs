@@ -5,5 +5,5 @@ mod escape;
 mod number;
 
 pub(crate) use atomic::write_atomically;
-pub(crate) use escape::{csv_cell, greek_name, html, latex, plain};
+pub(crate) use escape::{abridged, csv_cell, greek_name, html, latex, plain};
 pub(crate) use number::{latex_number, number};

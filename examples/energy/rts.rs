@@ -1,0 +1,66 @@
+//! Reads the RTS-GMLC test system, at the hour that ends at 18:00 on its last day.
+
+use std::path::Path;
+
+use wdro::{RandomVector, SampleReader};
+
+use crate::Fallible;
+use crate::system::{Farm, System, Tie, Unit};
+
+/// Counted from 0.
+const HOUR: usize = 17;
+/// Real-time output is given every five minutes.
+const STEPS: usize = 12;
+/// A unit has this long to deliver its reserve.
+const MINUTES: f64 = 30.0;
+/// The model has two conditions for every group of areas.
+const MOST_AREAS: usize = 8;
+
+pub fn read(folder: &Path) -> Fallible<System> {
+    let table = |file: &str, columns: &[&str]| SampleReader::new().header(true).columns(columns).read(folder.join(file));
+    let buses = table("bus.csv", &["Bus ID", "Area"])?;
+    let mut areas: Vec<f64> = buses.samples().column(1).iter().copied().collect();
+    areas.sort_by(f64::total_cmp);
+    areas.dedup();
+    if areas.len() > MOST_AREAS {
+        return Err(format!("bus.csv has {} areas, but this model suits at most {MOST_AREAS}", areas.len()).into());
+    }
+    let area = |bus: f64| {
+        let row = buses.samples().row_iter().find(|row| row[0] == bus).ok_or(format!("bus.csv has no bus {bus}"))?;
+        Ok::<_, String>(areas.partition_point(|&area| area < row[1]))
+    };
+
+    let mut ties = Vec::new();
+    for branch in table("branch.csv", &["From Bus", "To Bus", "Cont Rating"])?.samples().row_iter() {
+        let tie = Tie { from: area(branch[0])?, to: area(branch[1])?, limit: branch[2] };
+        ties.extend((tie.from != tie.to).then_some(tie));
+    }
+
+    // Only units that burn fuel are dispatched. Hydro, solar and storage are left out.
+    let columns = ["Bus ID", "PMax MW", "Ramp Rate MW/Min", "Fuel Price $/MMBTU", "HR_avg_0", "VOM"];
+    let generators = SampleReader::new().label_column("GEN UID").columns(columns).read(folder.join("gen.csv"))?;
+    let (mut units, mut farms, mut names) = (Vec::new(), Vec::new(), Vec::new());
+    for (name, row) in generators.labels().unwrap_or_default().iter().zip(generators.samples().row_iter()) {
+        let (area, cost) = (area(row[0])?, row[3] * row[4] / 1000.0 + row[5]);
+        if name.contains("WIND") {
+            farms.push(Farm { area, forecast: 0.0 });
+            names.push(name.as_str());
+        } else if row[3] > 0.0 {
+            units.push(Unit { area, capacity: row[1], ramp: MINUTES * row[2], cost });
+        }
+    }
+
+    let headers: Vec<String> = areas.iter().map(f64::to_string).collect();
+    let load = table("DAY_AHEAD_regional_Load.csv", &headers.iter().map(String::as_str).collect::<Vec<_>>())?;
+    let (forecast, actual) = (table("DAY_AHEAD_wind.csv", &names)?, table("REAL_TIME_wind.csv", &names)?);
+    let hours = forecast.sample_count();
+    if hours % 24 != 0 || load.sample_count() != hours || actual.sample_count() != STEPS * hours {
+        return Err("the load and wind files must cover the same whole days, in real time every five minutes".into());
+    }
+    let tomorrow = hours - 24 + HOUR;
+    farms.iter_mut().zip(&forecast.samples().row(tomorrow)).for_each(|(farm, &power)| farm.forecast = power);
+    let error = |hour: usize| actual.samples().rows(STEPS * hour, STEPS).row_mean() - forecast.samples().row(hour);
+    let errors = RandomVector::from_rows((HOUR..tomorrow).step_by(24).map(|hour| error(hour).as_slice().to_vec()))?;
+    let load = load.samples().row(tomorrow).iter().copied().collect();
+    Ok(System { load, units, farms, ties, errors: errors.with_names(names)? })
+}

@@ -1,0 +1,256 @@
+//! Which samples a decision gives up, which are nearly unsafe, and which conditions bind.
+
+use std::fmt;
+use std::panic::Location;
+
+use crate::ambiguity::{Certificate, Tail, cost_of_moving};
+use crate::error::Result;
+use crate::expr::Form;
+use crate::model::ChanceId;
+use crate::solve::{Solution, foreign};
+use crate::text::{abridged, number, plain};
+
+/// Distances to a condition count as equal within this share of their mean size: a solver leaves ties a hair apart.
+const TIE: f64 = 1e-5;
+/// The same, as a share of the terms that cancel in a slack.
+const CANCELLATION: f64 = 1e-8;
+/// A smaller part of a sample is moved only by rounding.
+const LEAST_MOVE: f64 = 1e-9;
+/// Entries of each list that `Display` shows.
+const SHOWN: usize = 8;
+/// Characters of a label or a condition that `Display` shows.
+const WIDTH: usize = 100;
+
+/// What holds a decision where it is, for one chance constraint. It comes from [`Solution::explain`], and prints as
+/// three short lists.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    name: String,
+    sample_count: usize,
+    given_up: Vec<ExplainedSample>,
+    nearly_unsafe: Vec<ExplainedSample>,
+    conditions: Vec<ExplainedCondition>,
+}
+
+/// A sample that is given up or nearly unsafe.
+#[derive(Clone, Debug)]
+pub struct ExplainedSample {
+    position: usize,
+    label: String,
+    slack: f64,
+    condition: usize,
+}
+
+/// One condition of a chance constraint, at a decision.
+#[derive(Clone, Debug)]
+pub struct ExplainedCondition {
+    text: String,
+    binds: bool,
+    broken_by: usize,
+}
+
+impl Solution {
+    /// Says which samples the decision gives up, which are nearly unsafe, and which conditions bind. It needs no solver.
+    ///
+    /// ```
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[7.0], [30.0], [8.0], [10.0]])?.with_labels(["Mon", "Tue", "Wed", "Thu"])?;
+    /// let mut model = Model::new();
+    /// variables!(model; stock >= 0);
+    /// model.minimize(stock);
+    /// let service = model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.5 over wasserstein(0.25, Norm::L2)));
+    ///
+    /// let explanation = model.solve()?.explain(service)?;
+    /// assert_eq!(explanation.given_up()[0].label(), "Tue");
+    /// assert_eq!(explanation.nearly_unsafe()[0].label(), "Thu");
+    /// assert!(explanation.conditions()[0].binds());
+    /// # wdro::Result::Ok(())
+    /// ```
+    #[track_caller]
+    pub fn explain(&self, chance: ChanceId) -> Result<Explanation> {
+        let origin = Location::caller();
+        Ok(self.explanation(self.model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?))
+    }
+
+    pub(crate) fn explanation(&self, position: usize) -> Explanation {
+        let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
+        let (centre, slacks) = (&certificate.ball.centre, certificate.slacks());
+        let given_up = certificate.unsafe_samples(centre, 0.0);
+        let farthest = farthest_move(certificate);
+        let mut is_near = vec![false; slacks.len()];
+        let mut conditions = Vec::new();
+        for (m, condition) in chance.conditions.iter().enumerate() {
+            let side = Side::new(certificate, m, &condition.slack, &self.decision);
+            is_near.iter_mut().zip(&side.distances).for_each(|(near, d)| *near |= *d <= farthest + side.tolerance);
+            let breaks = |&&i: &&usize| side.distances[i] < -side.tolerance || side.distances[i] <= slacks[i];
+            conditions.push(ExplainedCondition {
+                text: self.model.condition_text(position, m),
+                binds: side.binds(certificate),
+                broken_by: given_up.iter().filter(breaks).count(),
+            });
+        }
+        given_up.iter().for_each(|&i| is_near[i] = false);
+
+        let noun = if certificate.ball.bandwidth.is_some() { "draw" } else { "sample" };
+        let describe = |mut positions: Vec<usize>| -> Vec<ExplainedSample> {
+            positions.sort_by(|&a, &b| slacks[a].total_cmp(&slacks[b]));
+            let sample = |i: usize| ExplainedSample {
+                position: i,
+                label: centre.labels().map_or_else(|| format!("{noun} {i}"), |labels| labels[i].clone()),
+                slack: slacks[i],
+                condition: certificate.nearest_condition(i).unwrap_or(0),
+            };
+            positions.into_iter().map(sample).collect()
+        };
+        Explanation {
+            name: chance.label.name.clone(),
+            sample_count: slacks.len(),
+            given_up: describe(given_up),
+            nearly_unsafe: describe((0..slacks.len()).filter(|&i| is_near[i]).collect()),
+            conditions,
+        }
+    }
+}
+
+/// The longest way that the worst case carries a sample to make it unsafe.
+fn farthest_move(certificate: &Certificate) -> f64 {
+    if !certificate.ball.has_budget() {
+        return certificate.ball.reach();
+    }
+    let mut distances = certificate.distances();
+    let moved = (certificate.worst_case_violation() * distances.len() as f64 - LEAST_MOVE).ceil() as usize;
+    let last = moved.checked_sub(1).map(|last| *distances.select_nth_unstable_by(last, f64::total_cmp).1);
+    last.filter(|distance| distance.is_finite()).unwrap_or(0.0)
+}
+
+/// How the samples lie towards one condition's boundary.
+struct Side {
+    /// Infinite if the condition does not involve the random vector at this decision.
+    distances: Vec<f64>,
+    tolerance: f64,
+    /// For such a condition, whether it holds with nothing to spare.
+    is_tight_row: Option<bool>,
+}
+
+impl Side {
+    fn new(certificate: &Certificate, condition: usize, slack: &Form, x: &[f64]) -> Self {
+        let (half, ball) = (&certificate.set[condition], &certificate.ball);
+        let distances: Vec<f64> = (0..ball.centre.sample_count()).map(|i| half.distance(&ball.centre, i)).collect();
+        let magnitude = slack.base.magnitude_at(x);
+        if half.is_certain() {
+            return Self { distances, tolerance: 0.0, is_tight_row: Some(slack.base.at(x) <= TIE * magnitude) };
+        }
+        let mean = distances.iter().map(|distance| distance.abs()).sum::<f64>() / distances.len() as f64;
+        let tolerance = TIE * mean + CANCELLATION * magnitude / ball.ground.dual_norm(&half.normal);
+        Self { distances, tolerance, is_tight_row: None }
+    }
+
+    /// Moves the boundary inwards by the tolerance, and judges the constraint again.
+    fn binds(&self, certificate: &Certificate) -> bool {
+        if let Some(is_tight) = self.is_tight_row {
+            return is_tight;
+        }
+        let (ball, count) = (&certificate.ball, self.distances.len());
+        let tighter = self.distances.iter().zip(certificate.slacks()).map(|(d, slack)| slack.min(d - self.tolerance));
+        let mut tighter: Vec<f64> = tighter.collect();
+        if ball.has_budget() {
+            let tail = Tail::new(certificate.risk(), count);
+            let (before, after) = (cost_of_moving(&mut certificate.distances(), tail), cost_of_moving(&mut tighter, tail));
+            // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
+            return after < ball.radius * count as f64 && before - after > 0.1 * tail.last_weight() * self.tolerance.min(before);
+        }
+        let lost = certificate.unsafe_samples(&ball.centre, ball.reach());
+        let is_newly_lost = |&i: &usize| self.distances[i] - self.tolerance <= ball.reach() && lost.binary_search(&i).is_err();
+        Some(lost.len() + (0..count).filter(is_newly_lost).count()) > ball.allowance(certificate.risk())
+    }
+}
+
+impl Explanation {
+    /// The samples at which the decision is unsafe, the worst first.
+    pub fn given_up(&self) -> &[ExplainedSample] {
+        &self.given_up
+    }
+
+    /// The safe samples that a worst case carries to the boundary, or that lie on it already, the nearest first.
+    ///
+    /// In a Wasserstein ball they are those that the radius pays for, wholly or in part, and any that tie with the
+    /// last. In a type-∞ ball they are those within the radius of the boundary. At radius 0, and in a divergence ball,
+    /// they are those on the boundary.
+    pub fn nearly_unsafe(&self) -> &[ExplainedSample] {
+        &self.nearly_unsafe
+    }
+
+    /// Every condition, in the order written.
+    pub fn conditions(&self) -> &[ExplainedCondition] {
+        &self.conditions
+    }
+}
+
+impl ExplainedSample {
+    /// Its row among the samples, counted from 0. Around a kernel estimate, its place among the draws.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// Its [label](crate::RandomVector::labels), or one such as `sample 12` if it has none.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// Its distance to the boundary, as in [`Certificate::slacks`]: negative if it is unsafe.
+    pub fn slack(&self) -> f64 {
+        self.slack
+    }
+
+    /// The position in [`Explanation::conditions`] of the condition that it breaks worst, or is nearest to breaking.
+    pub fn condition(&self) -> usize {
+        self.condition
+    }
+}
+
+impl ExplainedCondition {
+    /// The condition with its sums written out, such as `stock[0] >= ξ["fish"]`.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the chance constraint would fail if this condition alone were a hair tighter: by 10⁻⁵ of the samples'
+    /// mean distance to it. With integer variables, often none binds.
+    pub fn binds(&self) -> bool {
+        self.binds
+    }
+
+    /// How many of the samples that are given up break it.
+    pub fn broken_by(&self) -> usize {
+        self.broken_by
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let binding: Vec<&ExplainedCondition> = self.conditions.iter().filter(|condition| condition.binds).collect();
+        write!(f, "{}: {} of {} samples given up, ", plain(&self.name), self.given_up.len(), self.sample_count)?;
+        write!(f, "{} nearly unsafe, ", self.nearly_unsafe.len())?;
+        write!(f, "{} of {} conditions binding", binding.len(), self.conditions.len())?;
+        let short = |text: &str| plain(&abridged(text, WIDTH));
+        let sample = |sample: &ExplainedSample| {
+            let condition = self.conditions.get(sample.condition).map_or("", ExplainedCondition::text);
+            format!("{}: slack {} in {}", short(&sample.label), number(sample.slack), short(condition))
+        };
+        list(f, "given up", &self.given_up, sample)?;
+        list(f, "nearly unsafe", &self.nearly_unsafe, sample)?;
+        list(f, "binding", &binding, |condition| short(&condition.text))
+    }
+}
+
+fn list<T>(f: &mut fmt::Formatter<'_>, heading: &str, items: &[T], line: impl Fn(&T) -> String) -> fmt::Result {
+    if !items.is_empty() {
+        write!(f, "\n{heading}")?;
+    }
+    items.iter().take(SHOWN).try_for_each(|item| write!(f, "\n  {}", line(item)))?;
+    match items.len().saturating_sub(SHOWN) {
+        0 => Ok(()),
+        more => write!(f, "\n  and {more} more"),
+    }
+}

@@ -35,7 +35,7 @@ fn run(demand: &RandomVector) -> wdro::Result<Vec<f64>> {
     let covered = safety_set!(stock[k] >= ξ[k] for k in 0..products);
     let service = chance_constraint!(P[ξ in covered] >= 1 - RISK over wasserstein(0, Norm::L2.standardized()));
     let service = model.add(service.named("service"));
-    let study = CrossValidation::new(service).radii([0.0, 0.003, 0.01, 0.03, 0.1, 0.3]).contiguous().confidence(0.8);
+    let study = CrossValidation::new(service).radii([0.0, 0.01, 0.02, 0.05, 0.1, 0.2]).contiguous().confidence(0.8);
     let tuning = study.run(&model)?;
     println!("{tuning}\n");
 

@@ -3,7 +3,7 @@
 //! usage: portfolio [RETURNS.csv]
 //!
 //! The file has a column for each asset and a row for each period, with 0.02 or 2% for a gain of two per cent. Up to
-//! 100 periods from its first half are planned on, and all later ones test the plan. Each asset then costs 1.
+//! 60 periods from its first half are planned on, and all later ones test the plan. Each asset then costs 1.
 
 use std::time::Duration;
 
@@ -31,7 +31,7 @@ fn main() -> wdro::Result<()> {
 /// Returns the exact and the approximate cost at each radius.
 fn run(Market { cost, returns }: &Market) -> wdro::Result<Vec<[f64; 2]>> {
     let (periods, assets) = (returns.sample_count(), returns.dim());
-    let known = (periods / 2).min(100);
+    let known = (periods / 2).min(60);
     let (ξ, later) = (returns.select(0..known)?, returns.select(known..periods)?);
     println!("{returns}\nplanning on {known} periods, testing on {}\n", later.sample_count());
 
@@ -64,11 +64,11 @@ fn run(Market { cost, returns }: &Market) -> wdro::Result<Vec<[f64; 2]>> {
     Ok(rows)
 }
 
-/// Twenty assets over 2,100 periods. Costs are whole numbers up to 100, and returns are uniform from −20% to 50%.
+/// Ten assets over 2,000 periods. Costs are whole numbers from 10 to 15, and returns are uniform from −20% to 50%.
 fn seeded_market() -> wdro::Result<Market> {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let cost: Vec<f64> = (0..20).map(|_| f64::from(rng.random_range(1..=100))).collect();
-    let returns = RandomVector::from_matrix(DMatrix::from_fn(2100, cost.len(), |_, _| rng.random_range(-0.2..0.5)))?;
+    let cost: Vec<f64> = (0..10).map(|_| f64::from(rng.random_range(10..=15))).collect();
+    let returns = RandomVector::from_matrix(DMatrix::from_fn(2000, cost.len(), |_, _| rng.random_range(-0.2..0.5)))?;
     Ok(Market { cost, returns })
 }
 

@@ -3,7 +3,7 @@
 //! usage: transportation [DEMAND.csv]
 //!
 //! The file has a column for each centre and a row for each day. The first third of the days is planned on, and the
-//! rest tests the plan. The map and the capacities are drawn at random, and so is the demand if no file is given.
+//! rest tests the plan. The map is drawn at random, and so is the demand if no file is given.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -41,7 +41,8 @@ fn run(demand: &RandomVector) -> wdro::Result<Vec<[f64; 2]>> {
     // ANCHOR: sweep
     let largest = model.largest_radius(service, &Options::new())?;
     println!("the factories can withstand a radius of at most {largest:.4}\n");
-    let sweep = model.sweep_radius(service, [0.0, 0.01, 0.03, 0.1, 0.3].map(|share| share * largest), &Options::new())?;
+    let sweep =
+        model.sweep_radius(service, [0.0, 0.001, 0.003, 0.01, 0.1].map(|share| share * largest), &Options::new())?;
     // ANCHOR_END: sweep
 
     println!("{:>8} {:>10} {:>14} {:>18}", "radius", "cost", "days given up", "later days short");

@@ -17,7 +17,8 @@ const MINUTES: f64 = 30.0;
 const MOST_AREAS: usize = 8;
 
 pub fn read(folder: &Path) -> Fallible<System> {
-    let table = |file: &str, columns: &[&str]| SampleReader::new().header(true).columns(columns).read(folder.join(file));
+    let table =
+        |file: &str, columns: &[&str]| SampleReader::new().header(true).columns(columns).read(folder.join(file));
     let buses = table("bus.csv", &["Bus ID", "Area"])?;
     let mut areas: Vec<f64> = buses.samples().column(1).iter().copied().collect();
     areas.sort_by(f64::total_cmp);

@@ -39,6 +39,8 @@ mod study;
 #[cfg(feature = "plot")]
 mod figure;
 
+mod report;
+
 pub use ambiguity::{Ambiguity, Certificate, Distribution, Kde, Metric, Norm, worst_case_value_at_risk};
 
 pub use clock::Cancel;

@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use crate::ambiguity::Geometry;
-use crate::error::{Error, Result};
+use crate::error::{Error, Origin, Result};
 use crate::model::{ChanceId, Checked, ConstraintId};
 use crate::solve::{Solution, foreign};
 
@@ -40,6 +40,10 @@ impl Solution {
     pub fn radius_price(&self, chance: ChanceId) -> Result<f64> {
         let location = Location::caller();
         let position = self.model.chance(chance).ok_or_else(|| foreign("chance constraint").at(location))?;
+        self.price_of_radius(position, location)
+    }
+
+    pub(crate) fn price_of_radius(&self, position: usize, location: Origin) -> Result<f64> {
         let own = &self.model.chances[position];
         if own.ball.radius == 0.0 || matches!(own.ball.geometry, Geometry::Divergence(_)) {
             let message = format!("{} is over {}, whose radius has no marginal cost", own.label.name, own.ball);

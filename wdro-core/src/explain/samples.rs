@@ -156,12 +156,15 @@ impl Side {
         let mut tighter: Vec<f64> = tighter.collect();
         if ball.has_budget() {
             let tail = Tail::new(certificate.risk(), count);
-            let (before, after) = (cost_of_moving(&mut certificate.distances(), tail), cost_of_moving(&mut tighter, tail));
+            let (before, after) =
+                (cost_of_moving(&mut certificate.distances(), tail), cost_of_moving(&mut tighter, tail));
             // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
-            return after < ball.radius * count as f64 && before - after > 0.1 * tail.last_weight() * self.tolerance.min(before);
+            return after < ball.radius * count as f64
+                && before - after > 0.1 * tail.last_weight() * self.tolerance.min(before);
         }
         let lost = certificate.unsafe_samples(&ball.centre, ball.reach());
-        let is_newly_lost = |&i: &usize| self.distances[i] - self.tolerance <= ball.reach() && lost.binary_search(&i).is_err();
+        let is_newly_lost =
+            |&i: &usize| self.distances[i] - self.tolerance <= ball.reach() && lost.binary_search(&i).is_err();
         Some(lost.len() + (0..count).filter(is_newly_lost).count()) > ball.allowance(certificate.risk())
     }
 }

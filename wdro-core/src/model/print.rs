@@ -18,11 +18,16 @@ const TERMS_PER_LINE: usize = 6;
 /// One statement a line, with like terms merged and numbers to seven digits. A model with a mistake prints the mistake.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let checked = match self.check() {
-            Ok(checked) => checked,
-            Err(mistake) => return write!(f, "a model with a mistake at {mistake}"),
-        };
-        let [objective, sections @ ..] = Printer::new(&checked, Style::Text).sections();
+        match self.check() {
+            Ok(checked) => checked.fmt(f),
+            Err(mistake) => write!(f, "a model with a mistake at {mistake}"),
+        }
+    }
+}
+
+impl fmt::Display for Checked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [objective, sections @ ..] = Printer::new(self, Style::Text).sections();
         write!(f, "{} {}", objective.heading, objective.lines.concat())?;
         for section in sections.iter().filter(|section| !section.lines.is_empty()) {
             write!(f, "\n{}", section.heading)?;

@@ -1,0 +1,59 @@
+//! Reproduces the experiments of Chen, Kuhn and Wiesemann, "Data-Driven Chance Constrained Programs over Wasserstein
+//! Balls", as CSV tables and SVG figures.
+
+mod arguments;
+mod bicriteria;
+mod instances;
+mod portfolios;
+mod quantiles;
+mod regions;
+mod reliability;
+mod run;
+mod safety;
+mod times;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use arguments::{Arguments, USAGE};
+use run::{Fallible, Run};
+
+struct Part {
+    name: &'static str,
+    run: fn(&Run) -> Fallible<()>,
+}
+
+const PARTS: [Part; 5] = [
+    Part { name: "reliability", run: reliability::run },
+    Part { name: "portfolios", run: portfolios::run },
+    Part { name: "times", run: times::run },
+    Part { name: "regions", run: regions::run },
+    Part { name: "safety", run: safety::run },
+];
+
+fn main() -> ExitCode {
+    reproduce().map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
+        eprintln!("{error}");
+        ExitCode::FAILURE
+    })
+}
+
+fn reproduce() -> Fallible<()> {
+    let arguments = Arguments::parse(std::env::args_os().skip(1)).map_err(|mistake| format!("{mistake}\n\n{USAGE}"))?;
+    let Some(arguments) = arguments else {
+        println!("{USAGE}");
+        return Ok(());
+    };
+    let run = Run::new(&arguments)?;
+    for part in PARTS.iter().filter(|part| arguments.parts.is_empty() || arguments.parts.contains(&part.name)) {
+        let start = Instant::now();
+        (part.run)(&run).map_err(|error| format!("{}: {error}", part.name))?;
+        if run.is_cancelled() {
+            let advice = run.pick("", "; the same command goes on from here");
+            return Err(format!("interrupted in `{}`, whose tables hold what was finished{advice}", part.name).into());
+        }
+        println!("{}: done in {:.1} s", part.name, start.elapsed().as_secs_f64());
+    }
+    println!("tables and figures are in {}", arguments.out.display());
+    Ok(())
+}

@@ -6,7 +6,7 @@
 use wdro::prelude::*;
 
 use crate::instances::Portfolio;
-use crate::run::Fallible;
+use crate::run::found;
 
 /// Scaling by more than this is taken to mean that no factor is enough.
 const LARGEST_FACTOR: f64 = 1e6;
@@ -17,7 +17,8 @@ pub struct Scaled {
     pub proven: bool,
 }
 
-pub fn solve(portfolio: &Portfolio, risk: f64, radius: f64, options: &Options) -> Fallible<Scaled> {
+/// `None` if the relaxation has no solution in time, or no multiple of it meets the constraint.
+pub fn solve(portfolio: &Portfolio, risk: f64, radius: f64, options: &Options) -> wdro::Result<Option<Scaled>> {
     let ξ = portfolio.returns.samples();
     let (samples, assets) = ξ.shape();
     let mut model = Model::new();
@@ -27,7 +28,7 @@ pub fn solve(portfolio: &Portfolio, risk: f64, radius: f64, options: &Options) -
     model.add(constraint!(shortfall[i] >= 1 - sum!(ξ[i, k] * v[i, k] for k in 0..assets) for i in 0..samples));
     model.add(constraint!(v[i, k] <= x[k] for i in 0..samples, k in 0..assets));
     model.add(constraint!(norm!(Norm::L2, v[i, k] for k in 0..assets) <= price for i in 0..samples));
-    let relaxed = model.solve_with(options)?;
+    let Some(relaxed) = found(model.solve_with(options))? else { return Ok(None) };
 
     let held = relaxed.values(x).to_vec();
     let rows: Vec<Vec<f64>> = ξ.row_iter().map(|row| row.iter().copied().collect()).collect();
@@ -39,10 +40,10 @@ pub fn solve(portfolio: &Portfolio, risk: f64, radius: f64, options: &Options) -
         budget >= radius * samples as f64
     };
     if !holds(LARGEST_FACTOR) {
-        return Err("no multiple of the relaxation's portfolio meets the chance constraint".into());
+        return Ok(None);
     }
     let factor = least(0.0, LARGEST_FACTOR.ln(), |exponent| holds(exponent.exp())).exp();
-    Ok(Scaled { cost: factor * relaxed.objective(), proven: relaxed.is_optimal() })
+    Ok(Some(Scaled { cost: factor * relaxed.objective(), proven: relaxed.is_optimal() }))
 }
 
 /// The Euclidean distance from some returns to the nearest that are not negative and yield at most `target`.

@@ -6,7 +6,7 @@ use wdro::{Figure, Series};
 use crate::bicriteria;
 use crate::instances::Portfolio;
 use crate::quantiles::{Quantiles, with_bars};
-use crate::run::{Fallible, Run, timed};
+use crate::run::{Fallible, Run, found, timed};
 
 const ASSETS: usize = 50;
 const RISKS: [f64; 2] = [0.05, 0.1];
@@ -40,6 +40,8 @@ struct Comparison {
 #[derive(Serialize)]
 struct Row {
     instances: usize,
+    /// The instances with two decisions, which the other columns are about.
+    decided: usize,
     proven: usize,
     cost_ratio_5: f64,
     cost_ratio_50: f64,
@@ -51,31 +53,34 @@ struct Row {
     bicriteria_seconds_50: f64,
 }
 
-fn compare(run: &Run, Job { case: Case { samples, risk, radius }, seed }: Job) -> Fallible<Comparison> {
+/// `None` if the time limit leaves either side without a decision.
+fn compare(run: &Run, Job { case: Case { samples, risk, radius }, seed }: Job) -> Fallible<Option<Comparison>> {
     let (portfolio, options) = (Portfolio::uniform(ASSETS, samples, seed)?, run.options());
     let (exact, exact_seconds) = timed(|| portfolio.state(risk, radius).model.solve_with(&options));
     let (scaled, bicriteria_seconds) = timed(|| bicriteria::solve(&portfolio, risk, radius, &options));
-    let (exact, scaled) = (exact?, scaled?);
+    let (Some(exact), Some(scaled)) = (found(exact)?, scaled?) else { return Ok(None) };
     let (exact_cost, both_proven) = (exact.objective(), exact.is_optimal() && scaled.proven);
-    Ok(Comparison { exact_cost, bicriteria_cost: scaled.cost, exact_seconds, bicriteria_seconds, both_proven })
+    Ok(Some(Comparison { exact_cost, bicriteria_cost: scaled.cost, exact_seconds, bicriteria_seconds, both_proven }))
 }
 
 pub fn run(run: &Run) -> Fallible<()> {
-    let sizes: Vec<usize> = run.pick(vec![25, 50, 100, 200], (1..=10).map(|step| 100 * step).collect());
+    let sizes: Vec<usize> = run.pick(vec![50, 100, 200, 300], (50..=500).step_by(50).collect());
     let growing: Vec<Case> = sizes.into_iter().map(|samples| Case { samples, risk: 0.1, radius: 0.05 }).collect();
     let mut cases = RISKS.map(|risk| RADII.map(|radius| Case { samples: TABLE_SAMPLES, risk, radius })).concat();
     cases.extend(growing.iter().filter(|case| case.samples != TABLE_SAMPLES));
-    let seeds = 1..=run.pick(3, 50);
+    let seeds = 1..=run.pick(5, 50);
     let jobs: Vec<Job> = seeds.flat_map(|seed| cases.iter().map(move |&case| Job { case, seed })).collect();
     let finished = run.each("portfolios", &jobs, |job| compare(run, job))?;
 
-    let of = |case: Case| finished.iter().filter(move |done| done.job.case == case).map(|done| &done.result);
+    let tried = |case: Case| finished.iter().filter(move |done| done.job.case == case).map(|done| &done.result);
+    let of = |case: Case| tried(case).flatten();
     let spread = |case: Case, value: fn(&Comparison) -> f64| Quantiles::of(of(case).map(value));
     let row = |&case: &Case| {
         let cost = spread(case, |one| one.bicriteria_cost / one.exact_cost);
         let time = spread(case, |one| one.bicriteria_seconds / one.exact_seconds);
         let row = Row {
-            instances: of(case).count(),
+            instances: tried(case).count(),
+            decided: of(case).count(),
             proven: of(case).filter(|one| one.both_proven).count(),
             cost_ratio_5: cost.low,
             cost_ratio_50: cost.median,
@@ -88,7 +93,7 @@ pub fn run(run: &Run) -> Fallible<()> {
         };
         (case, row)
     };
-    run.table("portfolios", cases.iter().filter(|&&case| of(case).next().is_some()).map(row))?;
+    run.table("portfolios", cases.iter().filter(|&&case| tried(case).next().is_some()).map(row))?;
 
     let series = |name: &str, value: fn(&Comparison) -> f64| {
         with_bars(name, growing.iter().map(|&case| (case.samples as f64, spread(case, value))))

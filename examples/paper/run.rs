@@ -122,6 +122,15 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), start.elapsed().as_secs_f64())
 }
 
+/// Having no decision is a result of an experiment. Any other error ends it.
+pub fn found<T>(result: wdro::Result<T>) -> wdro::Result<Option<T>> {
+    use wdro::Error::{Infeasible, LimitReached, TargetMissed};
+    match result {
+        Err(Infeasible { .. } | LimitReached { .. } | TargetMissed { .. }) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
 fn show(progress: &str) {
     if std::io::stderr().is_terminal() {
         eprint!("\r{progress:50}\r");

@@ -1,6 +1,6 @@
 //! The out-of-sample study: four data-driven methods on the transportation problem, under three laws of demand.
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Exp1, StandardNormal};
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use wdro::{Figure, Series, Trial};
 
 use crate::instances::{Stated, Transport};
 use crate::quantiles::Quantiles;
-use crate::run::{Fallible, Run, timed};
+use crate::run::{Fallible, Run, found, timed};
 
 const CENTRES: usize = 20;
 const TARGET: f64 = 0.1;
@@ -77,6 +77,8 @@ struct Outcome {
 #[derive(Serialize)]
 struct Row {
     instances: usize,
+    /// The instances with a decision, which the other columns are about.
+    decided: usize,
     validated: usize,
     proven: usize,
     reached_target: usize,
@@ -144,17 +146,23 @@ fn decide(job: Job, Stated { model, chance }: &mut Stated, options: &Options) ->
     Ok(Decision { solution, validated: tuning.chosen().is_some(), proven })
 }
 
-fn try_out(run: &Run, job: Job) -> Fallible<Outcome> {
+/// `None` if the approach finds no decision, as when the factories cannot make what it asks for.
+fn try_out(run: &Run, job: Job) -> Fallible<Option<Outcome>> {
     let (Case { law, samples, .. }, mut unseen) = (job.case, DMatrix::zeros(0, 0));
-    let transport = Transport::new(CENTRES, job.seed, |means, rng| {
+    let mut transport = Transport::new(CENTRES, job.seed, |means, rng| {
         unseen = law.draw(means, TEST_SAMPLES, rng);
         law.draw(means, samples, rng)
     })?;
+    // The paper's "maximum cumulative demand" is taken here as the sum of each centre's largest. With the largest sum,
+    // the factories could hardly ever make enough to meet exponential demand 90% of the time.
+    let peaks: f64 = transport.demand.samples().column_iter().map(|centre| centre.max()).sum();
+    let factor = 1.5 * peaks / transport.capacity.iter().sum::<f64>();
+    transport.capacity.iter_mut().for_each(|capacity| *capacity *= factor);
     let mut stated = transport.state(TARGET, 0.0);
     let (decision, seconds) = timed(|| decide(job, &mut stated, &run.options()));
-    let Decision { solution, validated, proven } = decision?;
+    let Some(Decision { solution, validated, proven }) = found(decision)? else { return Ok(None) };
     let safety = 1.0 - solution.evaluate(stated.chance, &RandomVector::from_matrix(unseen)?)?.violation();
-    Ok(Outcome { safety, cost: solution.objective(), validated, proven, seconds })
+    Ok(Some(Outcome { safety, cost: solution.objective(), validated, proven, seconds }))
 }
 
 pub fn run(run: &Run) -> Fallible<()> {
@@ -162,16 +170,18 @@ pub fn run(run: &Run) -> Fallible<()> {
     let cases_of =
         |law| sizes.iter().flat_map(move |&samples| APPROACHES.map(|(approach, _)| Case { law, samples, approach }));
     let cases: Vec<Case> = LAWS.into_iter().flat_map(|(law, _)| cases_of(law)).collect();
-    let (seeds, kernel_draws) = (1..=run.pick(1, 100), run.pick(500, 1000));
+    let (seeds, kernel_draws) = (1..=run.pick(7, 100), run.pick(500, 1000));
     let jobs: Vec<Job> =
         seeds.flat_map(|seed| cases.iter().map(move |&case| Job { case, seed, kernel_draws })).collect();
     let finished = run.each("safety", &jobs, |job| try_out(run, job))?;
 
-    let of = |case: Case| finished.iter().filter(move |done| done.job.case == case).map(|done| &done.result);
+    let tried = |case: Case| finished.iter().filter(move |done| done.job.case == case).map(|done| &done.result);
+    let of = |case: Case| tried(case).flatten();
     let row = |case: Case| {
         let (safety, cost) = (Quantiles::of(of(case).map(|o| o.safety)), Quantiles::of(of(case).map(|o| o.cost)));
         Row {
-            instances: of(case).count(),
+            instances: tried(case).count(),
+            decided: of(case).count(),
             validated: of(case).filter(|outcome| outcome.validated).count(),
             proven: of(case).filter(|outcome| outcome.proven).count(),
             reached_target: of(case).filter(|outcome| outcome.safety >= 1.0 - TARGET).count(),

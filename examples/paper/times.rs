@@ -70,7 +70,7 @@ fn time(run: &Run, Job { case, seed }: Job) -> Fallible<Vec<Timing>> {
 
 pub fn run(run: &Run) -> Fallible<()> {
     let cases = SAMPLE_COUNTS.map(|samples| CENTRES.map(|centres| Case { samples, centres })).concat();
-    let seeds = 1..=run.pick(5, 100);
+    let seeds = 1..=run.pick(11, 100);
     let jobs: Vec<Job> = seeds.flat_map(|seed| cases.iter().map(move |&case| Job { case, seed })).collect();
     let finished = run.each("times", &jobs, |job| time(run, job))?;
 

@@ -300,5 +300,17 @@ impl Drop for Lp {
 }
 
 pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    static V: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    V.get_or_init(|| {
+        std::env::var("T")
+            .unwrap_or_default()
+            .split(',')
+            .filter_map(|p| p.split_once('='))
+            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
+            .collect()
+    })
+    .iter()
+    .rev()
+    .find(|p| p.0 == name)
+    .map_or(default, |p| p.1)
 }

@@ -97,7 +97,7 @@ pub(crate) fn split_bounds(context: &Context) -> Result<Vec<Bounds>> {
     if context.problem.blocks.iter().any(Block::varies) {
         warm_start(context)?;
     }
-    bounds_under_incumbent(context, Effort::Pairs)
+    bounds_under_incumbent(context, Effort::Full)
 }
 
 /// What the paper's program needs to know.

@@ -156,7 +156,7 @@ impl Separator {
         let violation = |link: &Link| unit * link.step.height - value - link.cost;
         let mut starts: Vec<usize> = (0..self.links.len()).filter(|&l| violation(&self.links[l]) > VIOLATION).collect();
         starts.sort_by(|&a, &b| violation(&self.links[b]).total_cmp(&violation(&self.links[a])));
-        let width = if level.sample.is_none() { crate::scip::tune("STARTS", 3.0) as usize } else { 1 };
+        let width = if level.sample.is_none() { crate::scip::tune("STARTS", 1.0) as usize } else { 1 };
         for start in starts.into_iter().take(width) {
             let chain =
                 std::iter::successors(Some(start), |&l| self.links[l].next).map(|l| self.links[l].step).collect();

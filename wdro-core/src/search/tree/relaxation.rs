@@ -111,6 +111,7 @@ impl<'a> Relaxation<'a> {
     pub(super) fn cut_loop(&mut self, node: &mut Node, patience: Patience) -> Result<LpOutcome> {
         let span = tune("SPAN", 3.0) as usize;
         let mut history: Vec<f64> = Vec::new();
+        let mut trail: Vec<f64> = Vec::new();
         loop {
             let (cost, cutoff) = (self.context.cost(), self.context.cutoff());
             let outcome = self.master.solve(cost, &self.context.clock)?;
@@ -136,12 +137,47 @@ impl<'a> Relaxation<'a> {
                 }
                 _ => return Ok(outcome),
             }
-            let cuts = self.separate(node);
+            let mut cuts = Vec::new();
+            if outcome != LpOutcome::Ray && tune("SMOOTH", 0.7) > 0.0 {
+                let (probe, beta) = (self.master.probe(), tune("SMOOTH", 0.7));
+                if trail.is_empty() {
+                    trail.extend_from_slice(probe.values);
+                }
+                for _ in 0..4 {
+                    trail.iter_mut().zip(probe.values).for_each(|(old, new)| *old = beta * *old + (1.0 - beta) * new);
+                    for position in 0..node.cases.len() {
+                        self.separator.separate(
+                            Self::view(self.context, node, position),
+                            Probe::point(&trail),
+                            &mut cuts,
+                        );
+                    }
+                    cuts.retain(|cut| probe.of(&cut.row) < -VIOLATION);
+                    if !cuts.is_empty() {
+                        break;
+                    }
+                }
+            }
+            if cuts.is_empty() || tune("BOTH", 0.0) > 0.0 {
+                cuts.extend(self.separate(node));
+            } else {
+                self.master.separate_cones(CONE_TOLERANCE, &mut cuts);
+            }
+            if tune("ROUNDS", 0.0) > 0.0 {
+                eprintln!(
+                    "round {} {:?} cuts {} rows {} t {:?}",
+                    history.len(),
+                    outcome,
+                    cuts.len(),
+                    self.master.size(),
+                    self.context.clock.elapsed()
+                );
+            }
             if cuts.is_empty() {
                 return Ok(outcome);
             }
             if outcome != LpOutcome::Ray && patience != Patience::Endless {
-                self.master.purge(tune("AGE", 3.0) as u32)?;
+                self.master.purge(tune("AGE", 1.0) as u32)?;
             }
             self.master.add(cuts)?;
         }

@@ -21,8 +21,12 @@ const MOST_WORK: usize = 4_000_000_000;
 pub(crate) enum Effort {
     /// Bound each sample over a box, as a modeller would by hand.
     Box,
-    /// Compare samples in pairs.
+    /// Bound only the threshold and the length.
+    Window,
+    /// Also compare samples in pairs, over the box that is known.
     Pairs,
+    /// First shrink the box, by two LPs a feature.
+    Full,
 }
 
 /// The relaxation holds no point as good as was asked.
@@ -60,6 +64,9 @@ impl Relaxation<'_> {
         let objective = &self.context.problem.program.objective;
         let point = self.master.probe().values[..self.context.skeleton.program.columns.len()].to_vec();
         let prices = self.master.reduced_costs().unwrap_or_default();
+        if self.master.probe().unit > 0.0 && tune("PURGE", 1.0) > 0.0 {
+            self.master.purge(0)?;
+        }
         if most.is_finite() {
             let row = Affine::combine([(-1.0, objective), (1.0, &Affine::constant(most))]);
             let rule = Arc::new(Cut { row, tag: Tag::Plain });
@@ -114,13 +121,22 @@ impl Relaxation<'_> {
     }
 
     /// An end of a feature's range needs no LP of its own once some LP's point has touched it.
-    fn feature_ranges(&mut self, node: &mut Node, features: &[Affine], point: &[f64]) -> Tightened<Vec<Interval>> {
+    fn feature_ranges(
+        &mut self,
+        node: &mut Node,
+        features: &[Affine],
+        point: &[f64],
+        effort: Effort,
+    ) -> Tightened<Vec<Interval>> {
         let mut ranges: Vec<Interval> = features.iter().map(|feature| self.hull(feature)).collect();
         let mut seen: Vec<Interval> = features.iter().map(|feature| Interval::point(feature.at(point))).collect();
         for (k, feature) in features.iter().enumerate() {
             for sign in [-1.0, 1.0] {
                 let (known, reached) = (ranges[k].times(sign), seen[k].times(sign));
-                if known.lower.is_finite() && reached.lower - known.lower <= 0.01 * known.width().min(1.0) + 1e-7 {
+                if known.lower.is_finite()
+                    && (effort == Effort::Pairs
+                        || reached.lower - known.lower <= tune("NEAR", 0.01) * known.width().min(1.0) + 1e-7)
+                {
                     continue;
                 }
                 let least = or_exhausted!(self.least(node, &feature.times(sign), tune("OBROUNDS", 0.0) as usize));
@@ -144,8 +160,9 @@ impl Relaxation<'_> {
         condition: &Slack,
         point: &[f64],
         directions: Vec<Vec<f64>>,
+        effort: Effort,
     ) -> Tightened<Region> {
-        let features = or_exhausted!(self.feature_ranges(node, &condition.features, point));
+        let features = or_exhausted!(self.feature_ranges(node, &condition.features, point, effort));
         let (base, mut slabs) = (or_exhausted!(self.range(node, &condition.base)), Vec::new());
         for weights in directions.into_iter().filter(|weights| weights.iter().filter(|&&w| w != 0.0).count() > 1) {
             let along = Affine::combine(weights.iter().copied().zip(&condition.features));
@@ -180,7 +197,10 @@ impl Relaxation<'_> {
             };
             let mask = tune("DIRS", 7.0) as usize;
             let mut directions = Vec::new();
-            if effort == Effort::Pairs {
+            if effort == Effort::Window {
+                break;
+            }
+            if effort != Effort::Box {
                 if mask & 1 != 0 {
                     directions.push(project(&cost));
                 }
@@ -191,12 +211,18 @@ impl Relaxation<'_> {
                     directions.push(typical_loads(condition, point, block.rule.below() + 1));
                 }
             }
-            regions.push(or_exhausted!(self.region(node, condition, point, directions)));
+            regions.push(or_exhausted!(self.region(node, condition, point, directions, effort)));
         }
 
         let varying = || block.conditions.iter().enumerate().filter(|(_, condition)| !condition.has_constant_normal());
         if let Rule::Budget { tail, budget } = block.rule {
-            let mut window = or_exhausted!(self.range(node, &Affine::column(columns.threshold)));
+            let mut window = Interval::new(
+                or_exhausted!(self.least(node, &Affine::column(columns.threshold), tune("TROUNDS", 5.0) as usize)),
+                f64::INFINITY,
+            );
+            let length =
+                or_exhausted!(self.least(node, &Affine::column(columns.length), tune("NROUNDS", 2.0) as usize));
+            window.upper = -or_exhausted!(self.least(node, &Affine::column(columns.threshold).times(-1.0), 0));
             window.upper = window.upper.min(budget * self.longest(block) / tail.last_weight());
             for ((_, condition), region) in varying().zip(&regions) {
                 let mut knapsack = Knapsack::default();
@@ -204,7 +230,6 @@ impl Relaxation<'_> {
                     (0..block.samples).map(|i| -knapsack.least_slack(condition, region, i, -1.0)).collect();
                 window.upper = window.upper.min(*most.select_nth_unstable_by(tail.below(), f64::total_cmp).1 + SAFETY);
             }
-            let length = or_exhausted!(self.least(node, &Affine::column(columns.length), 5));
             let case = &mut node.cases[position];
             case.least_length = case.least_length.max(length);
             window.upper = window.upper.max(block.least_threshold);
@@ -214,6 +239,9 @@ impl Relaxation<'_> {
             }
         }
 
+        if effort == Effort::Window {
+            return Ok(Ok(()));
+        }
         let case = &mut node.cases[position];
         let below = block.rule.below() - case.with_fate(Fate::GivenUp).count();
         let threads = if node.depth == 0 { context.settings.threads } else { 1 };
@@ -251,9 +279,7 @@ impl Relaxation<'_> {
         levels.retain(|level| floors.next().is_some_and(|&floor| stays(level, floor)));
         case.floors = kept;
 
-        if effort == Effort::Pairs
-            && node.depth <= tune("LPFLOOR", -1.0) as i64 as usize
-            && tune("LPFLOOR", -1.0) >= 0.0
+        if effort == Effort::Full && node.depth <= tune("LPFLOOR", -1.0) as i64 as usize && tune("LPFLOOR", -1.0) >= 0.0
         {
             let levels = Arc::clone(&node.cases[position].levels);
             for (at, level) in levels.iter().enumerate() {

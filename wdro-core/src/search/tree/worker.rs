@@ -113,7 +113,7 @@ impl<'a, 's> Worker<'a, 's> {
         let windows = self.relaxation.first_windows(&node);
         let patience = if windows.is_some() { Patience::Rounds(0) } else { Patience::Progress(tune("PROGRESS", 0.1)) };
 
-        let mut before = None::<f64>;
+        let mut before = None::<(Effort, f64)>;
         loop {
             match self.relaxation.cut_loop(&mut node, patience)? {
                 LpOutcome::Optimal(_) => {}
@@ -145,12 +145,15 @@ impl<'a, 's> Worker<'a, 's> {
                     node.bound,
                 );
             }
-            if !self.worth_tightening(&node, before) {
-                break;
+            self.fix_by_reduced_cost(&mut node)?;
+            let Some(effort) = self.next_effort(&node, before) else { break };
+            before = Some((effort, node.bound));
+            if tune("TRACE", 0.0) > node.depth as f64 {
+                eprintln!("{effort:?}");
             }
-            before = Some(node.bound);
+            self.relaxation.impose(&node)?;
             self.shared.queue.close(context.cutoff());
-            if self.relaxation.tighten(&mut node, context.cutoff(), Effort::Pairs)?.is_err()
+            if self.relaxation.tighten(&mut node, context.cutoff(), effort)?.is_err()
                 || node.propagate(context).is_err()
             {
                 return Ok(Vec::new());
@@ -158,9 +161,6 @@ impl<'a, 's> Worker<'a, 's> {
             self.relaxation.impose(&node)?;
         }
 
-        if windows.is_none() {
-            self.fix_by_reduced_cost(&mut node)?;
-        }
         let branch = match windows {
             Some(windows) => Some(windows),
             None if self.hands_off() => {
@@ -182,18 +182,30 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     /// Tightening is repeated for as long as it closes a fair share of the node's gap.
-    fn worth_tightening(&self, node: &Node, before: Option<f64>) -> bool {
+    fn next_effort(&self, node: &Node, before: Option<(Effort, f64)>) -> Option<Effort> {
         if !self.context.settings.devices.tightening || !self.context.problem.blocks.iter().any(|block| block.varies())
         {
-            return false;
+            return None;
         }
         let cutoff = self.context.cutoff();
         let left = if cutoff.is_finite() { cutoff - node.bound } else { node.bound.abs() };
-        match before {
-            Some(before) => {
-                node.bound - before > if node.depth == 0 { tune("AGAIN0", 0.03) } else { tune("AGAIN", 0.3) } * left
-            }
-            None => node.since_tightened.is_none_or(|since| since >= tune("EVERY", 4.0) as usize),
+        let pick = |v: f64| [None, Some(Effort::Window), Some(Effort::Pairs), Some(Effort::Full)][v as usize];
+        let unbounded = node.cases.iter().any(|case| case.floors.iter().any(|floor| floor.is_infinite()));
+        let Some((effort, bound)) = before else {
+            return match node.since_tightened {
+                _ if unbounded => Some(Effort::Pairs),
+                None => pick(tune("WEFFORT", 2.0)),
+                Some(since) if since >= tune("EVERY", 4.0) as usize => pick(tune("EFFORT", 2.0)),
+                _ => None,
+            };
+        };
+        let helped =
+            node.bound - bound > if node.depth == 0 { tune("AGAIN0", 0.1) } else { tune("AGAIN", 10.0) } * left;
+        match effort {
+            _ if helped => Some(Effort::Window),
+            Effort::Window if node.depth == 0 => Some(Effort::Pairs),
+            Effort::Pairs if node.depth == 0 => pick(tune("REFFORT", 3.0)),
+            _ => None,
         }
     }
 
@@ -230,6 +242,17 @@ impl<'a, 's> Worker<'a, 's> {
                 if cost.abs() > room + 1e-9 {
                     (*fate, fixed) = (if cost > 0.0 { Fate::Kept } else { Fate::GivenUp }, true);
                 }
+            }
+        }
+        for (column, &cost) in costs.iter().enumerate().take(self.context.problem.program.columns.len()) {
+            let (bounds, at) = (master.bounds(column), master.probe().values[column]);
+            let reach = (room + 1e-8) / cost.abs();
+            if self.context.problem.blocks.iter().any(|block| block.varies())
+                && cost.abs() > 1e-7
+                && reach < 0.9 * bounds.width()
+            {
+                node.narrow(column, crate::reformulate::Interval::new(at - reach, at + reach));
+                fixed = true;
             }
         }
         if fixed {

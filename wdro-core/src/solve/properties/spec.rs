@@ -115,7 +115,7 @@ impl Spec {
             risk: rng.random_range(3..8),
             radius: [0.0, 1e-5, 0.003, 0.02, 0.1][rng.random_range(0..5)],
             exponent: [1.0, 2.0, f64::INFINITY, 3.0][rng.random_range(0..4)],
-            weights: (0..dim).map(|k| if seed.is_multiple_of(3) { 0.5 + k as f64 } else { 1.0 }).collect(),
+            weights: (0..dim).map(|k| if seed.is_multiple_of(3) { 0.5 + (k % n) as f64 } else { 1.0 }).collect(),
         };
         let chances = lists.into_iter().map(&mut chance).collect();
         let boxed = !matches!(class, Class::Cover | Class::Free);

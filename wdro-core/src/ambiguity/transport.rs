@@ -51,9 +51,9 @@ pub(crate) fn level_withstanding(values: &mut [f64], tail: Tail, budget: f64) ->
 ///
 /// ```
 /// let losses = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0];
-/// assert_eq!(wdro_core::worst_case_value_at_risk(&losses, 0.1, 0.0)?, 9.0);
-/// assert_eq!(wdro_core::worst_case_value_at_risk(&losses, 0.1, 0.05)?, 10.5);
-/// # wdro_core::Result::Ok(())
+/// assert_eq!(wdro::worst_case_value_at_risk(&losses, 0.1, 0.0)?, 9.0);
+/// assert_eq!(wdro::worst_case_value_at_risk(&losses, 0.1, 0.05)?, 10.5);
+/// # Ok::<(), wdro::Error>(())
 /// ```
 #[track_caller]
 pub fn worst_case_value_at_risk(losses: &[f64], risk: f64, radius: f64) -> Result<f64> {

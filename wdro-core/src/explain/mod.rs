@@ -34,7 +34,7 @@ impl Model {
     /// model.minimize(stock);
     /// model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.125, Norm::L2)));
     /// assert_eq!(model.solve()?.value(stock), 10.5);
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     pub fn solve(&self) -> Result<Solution> {
         self.solve_with(&Options::new())

@@ -29,7 +29,7 @@ impl Model {
     /// variables!(model; 0 <= stock <= 12);
     /// let service = model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.1, Norm::L2)));
     /// assert!((model.largest_radius(service, &Options::new())? - 0.5).abs() < 1e-4);
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     #[track_caller]
     pub fn largest_radius(&self, chance: ChanceId, options: &Options) -> Result<f64> {

@@ -63,6 +63,14 @@ impl Domain {
     pub const NONNEGATIVE: Self = Self::between(0.0, f64::INFINITY);
     pub const BINARY: Self = Self { lower: 0.0, upper: 1.0, kind: Kind::Integer };
 
+    /// With an integer's bounds moved in to whole numbers, which may cross them.
+    pub fn rounded(self) -> Self {
+        match self.kind {
+            Kind::Integer => Self { lower: self.lower.ceil(), upper: self.upper.floor(), ..self },
+            Kind::Continuous => self,
+        }
+    }
+
     pub const fn between(lower: f64, upper: f64) -> Self {
         Self { lower, upper, kind: Kind::Continuous }
     }

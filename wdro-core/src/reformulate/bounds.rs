@@ -13,7 +13,6 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
-    pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
     pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
 
     pub const fn new(lower: f64, upper: f64) -> Self {

@@ -87,11 +87,11 @@ impl Lp {
         let mut raw = null_mut();
         call(unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) })?;
         let mut lp = Self { raw, infinity: unsafe { ffi::SCIPlpiInfinity(raw) }, columns: 0, rows: 0 };
+        // The problem is scaled already, and presolving or a change of representation would cost the warm start.
         lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0)?;
-        lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_SCALING, tune("SCALING", 0.0) as c_int)?;
-        lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, 2)?;
-        lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_PRICING, tune("PRICING", 0.0) as c_int)?;
-        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_ROWREPSWITCH, tune("ROWREP", -1.0))?;
+        lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_SCALING, 0)?;
+        lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, ffi::SCIP_ClockType_SCIP_CLOCKTYPE_WALL as c_int)?;
+        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_ROWREPSWITCH, -1.0)?;
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, TOLERANCE)?;
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_DUALFEASTOL, TOLERANCE)?;
         Ok(lp)
@@ -297,20 +297,4 @@ impl Drop for Lp {
     fn drop(&mut self) {
         unsafe { ffi::SCIPlpiFree(&mut self.raw) };
     }
-}
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static V: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    V.get_or_init(|| {
-        std::env::var("T")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
-            .collect()
-    })
-    .iter()
-    .rev()
-    .find(|p| p.0 == name)
-    .map_or(default, |p| p.1)
 }

@@ -121,18 +121,24 @@ impl Loader {
     }
 
     fn variable(&mut self, domain: Domain) -> Result<usize> {
+        let domain = domain.rounded();
         let kind = match domain.kind {
             Kind::Integer if domain.lower >= 0.0 && domain.upper <= 1.0 => ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY,
             Kind::Integer => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
             Kind::Continuous => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
         };
         let (mut variable, name) = (null_mut(), numbered('x', self.variables.len()));
-        let (lower, upper) = (side(domain.lower), side(domain.upper));
+        let (lower, upper) = (side(domain.lower), side(domain.upper.max(domain.lower)));
         call(unsafe { ffi::SCIPcreateVarBasic(self.scip, &mut variable, name.as_ptr(), lower, upper, 0.0, kind) })?;
         call(unsafe { ffi::SCIPaddVar(self.scip, variable) })?;
         self.variables.push(variable);
         call(unsafe { ffi::SCIPreleaseVar(self.scip, &mut variable) })?;
-        Ok(self.variables.len() - 1)
+        let column = self.variables.len() - 1;
+        if domain.lower > domain.upper {
+            // SCIP refuses crossed bounds, where a row only makes the program infeasible.
+            self.row(&Row::nonnegative(String::new(), Affine::new(vec![Entry::new(column, -1.0)], domain.upper)))?;
+        }
+        Ok(column)
     }
 
     fn constraint(

@@ -29,4 +29,3 @@ pub(crate) fn check_version() -> Result<()> {
         other => Err(Error::solver(format!("the SCIP library that was loaded is version {other}; wdro needs SCIP 10"))),
     }
 }
-pub(crate) use lp::tune;

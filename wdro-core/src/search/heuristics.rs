@@ -2,10 +2,14 @@
 
 use super::context::Context;
 use super::restriction::{Choice, Restricted, Restriction, worst};
+use crate::clock::Clock;
 use crate::error::Result;
 
 /// The walk from no sample given up to as many as allowed takes about this many strides.
 const STRIDES: usize = 10;
+
+/// An exchange considers this many samples on each side of the boundary.
+const REACH: usize = 3;
 
 /// The search found a ray of ever better decisions.
 pub(super) struct Unbounded;
@@ -21,7 +25,7 @@ pub(super) struct LocalSearch<'a> {
     pub restriction: Restriction<'a>,
     pub unbounded: Option<Unbounded>,
     /// The time that SCIP's branch-and-cut may take.
-    pub clock: crate::clock::Clock,
+    pub clock: Clock,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -141,27 +145,25 @@ impl<'a> LocalSearch<'a> {
     }
 
     fn neighbours(&self, choice: &Choice) -> Result<Vec<Choice>> {
-        let (mut neighbours, reach) = (Vec::new(), crate::scip::tune("REACH", 3.0) as usize);
+        let mut neighbours = Vec::new();
         for (position, block) in self.context.problem.blocks.iter().enumerate() {
             let (own, scores) = (&choice.given_up[position], self.scores(position, choice)?);
-            let mut joiners = worst(&scores, own.len() + reach);
+            let mut joiners = worst(&scores, own.len() + REACH);
             joiners.retain(|&sample| scores[sample].is_finite());
             joiners.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
             let slacks = block.slacks(self.restriction.point());
             let mut leavers = own.clone();
             leavers.sort_by(|&a, &b| slacks[b].total_cmp(&slacks[a]));
-            leavers.truncate(reach);
+            leavers.truncate(REACH);
             for leaver in [None].into_iter().chain(leavers.iter().map(Some)) {
                 for joiner in joiners.iter().map(Some).chain([None]) {
                     let mut samples: Vec<usize> =
                         own.iter().filter(|&s| Some(s) != leaver).chain(joiner).copied().collect();
                     samples.sort_unstable();
                     if samples.len() <= block.rule.below() && samples != *own {
-                        neighbours.push(choice.clone());
-                        neighbours
-                            .last_mut()
-                            .into_iter()
-                            .for_each(|n| n.given_up[position] = std::mem::take(&mut samples));
+                        let mut neighbour = choice.clone();
+                        neighbour.given_up[position] = samples;
+                        neighbours.push(neighbour);
                     }
                 }
             }

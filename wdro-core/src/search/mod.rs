@@ -1,7 +1,9 @@
 //! Finding the optimum of a scaled problem, and proving it.
 
 mod context;
+mod convex;
 mod heuristics;
+mod homogeneous;
 mod linear;
 mod mip;
 mod restriction;

@@ -1,7 +1,9 @@
 //! The route that each method takes.
 
 use super::context::{Context, Finding, Settings, Unjudged};
+use super::convex::solve_choice;
 use super::heuristics::LocalSearch;
+use super::homogeneous::homogenized;
 use super::linear::{Cut, Master, Tag};
 use super::mip::{Scope, branch_and_cut};
 use super::restriction::{Choice, Restricted, Restriction};
@@ -9,39 +11,8 @@ use super::tree::{Effort, Relaxation, search};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::Affine;
-use crate::program::Program;
-use crate::reformulate::{Block, Bounds, Cardinality, Interval, Problem, Rule, big_m, split};
+use crate::reformulate::{Block, Bounds, Cardinality, Problem, Rule, big_m};
 use crate::scip::LpOutcome;
-
-/// Solves the convex program of one choice of samples, with its integers, and returns a bound on it.
-pub(super) fn solve_choice(context: &Context, local: &mut LocalSearch, choice: &Choice) -> Result<f64> {
-    let relaxed = if context.integers.is_empty() { local.certify(choice)? } else { local.restriction.solve(choice)? };
-    let program = || {
-        let blocks = context.problem.blocks.iter().zip(&choice.given_up);
-        let bounds: Vec<Bounds> = blocks.map(|(block, samples)| Bounds::of_data(block).giving_up(samples)).collect();
-        split(context.problem, &bounds).program
-    };
-    Ok(match relaxed {
-        Restricted::Infeasible => f64::INFINITY,
-        Restricted::Solved(cost) if context.integers.is_empty() => cost,
-        Restricted::Unbounded if context.integers.is_empty() => f64::NEG_INFINITY,
-        Restricted::Solved(cost) => {
-            let near = local.restriction.point().to_vec();
-            branch_and_cut(context, local, program(), &near, Scope::Choice(choice))?.max(cost)
-        }
-        Restricted::Unbounded => {
-            // With rational data, a ray of the relaxation is a ray from any integer point, if there is one.
-            let any = Program { objective: Affine::default(), ..program() };
-            let found = branch_and_cut(context, local, any, &[], Scope::Any)?;
-            if found.is_finite() {
-                local.unbounded = Some(super::heuristics::Unbounded);
-            }
-            if found == f64::INFINITY { found } else { f64::NEG_INFINITY }
-        }
-        Restricted::Unknown if context.clock.is_up() => f64::NEG_INFINITY,
-        Restricted::Unknown => branch_and_cut(context, local, program(), &[], Scope::Choice(choice))?,
-    })
-}
 
 fn finding(local: &LocalSearch, bound: f64) -> Finding {
     if local.unbounded.is_some() { Finding::Unbounded } else { Finding::Bound(bound) }
@@ -54,15 +25,31 @@ pub(crate) fn solve_convex(context: &Context) -> Result<Finding> {
     Ok(finding(&local, bound))
 }
 
-/// The first incumbent, from the convex approximation. With integers that is a MIP, and gets only a share of the time.
-fn warm_start<'a>(context: &'a Context<'a>) -> Result<LocalSearch<'a>> {
+/// The first incumbent, from the convex approximation, and a bound on that approximation.
+///
+/// With integers that is a MIP, and gets only a share of the time.
+fn warm_start<'a>(context: &'a Context<'a>) -> Result<(LocalSearch<'a>, f64)> {
     let mut local = LocalSearch::new(context)?;
     local.clock =
         context.clock.remaining().map_or(context.clock.clone(), |remaining| context.clock.within(remaining / 3));
-    solve_choice(context, &mut local, &Choice::none(context))?;
+    let bound = solve_choice(context, &mut local, &Choice::none(context))?;
     local.clock = context.clock.clone();
     context.log(format_args!("convex approximation"), f64::NEG_INFINITY);
-    Ok(local)
+    Ok((local, bound))
+}
+
+/// For a continuous problem whose convex approximation is infeasible, so that no decision has a zero normal. Leaves an
+/// incumbent if it finds one.
+fn might_be_feasible(context: &Context, local: &mut LocalSearch) -> Result<bool> {
+    let Some(problem) = homogenized(context.problem) else { return Ok(true) };
+    // Any point will do, so the gap is wide.
+    let (settings, judge) = (Settings { gap: 0.9, log: false, ..context.settings.clone() }, Unjudged(&problem));
+    let inner = Context::new(&problem, &settings, context.clock.clone(), &judge);
+    let finding = solve_exact(&inner, None)?;
+    if let Some(incumbent) = inner.incumbent() {
+        local.descend(incumbent.choice)?;
+    }
+    Ok(finding != Finding::Bound(f64::INFINITY))
 }
 
 /// `start` is a decision that was good for a neighbouring problem.
@@ -73,7 +60,10 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
     if !context.settings.devices.heuristics {
         return search(context, LocalSearch::new(context)?);
     }
-    let mut local = warm_start(context)?;
+    let (mut local, convex) = warm_start(context)?;
+    if convex == f64::INFINITY && context.integers.is_empty() && !might_be_feasible(context, &mut local)? {
+        return Ok(Finding::Bound(f64::INFINITY));
+    }
     if let Some(start) = start {
         local.descend(Choice::at(context, start))?;
     }
@@ -124,7 +114,7 @@ fn cardinality(context: &Context, block: &Block) -> Result<Cardinality> {
     master.minimize(&Affine::default())?;
     let signed = normal.iter().flat_map(|entry| [entry.clone(), entry.times(-1.0)]);
     master.add(signed.map(|row| Cut { row, tag: Tag::Plain }.into()).collect())?;
-    let vanishes = master.solve(Interval::ALL.upper, &context.clock)? != LpOutcome::Infeasible;
+    let vanishes = master.solve(f64::INFINITY, &context.clock)? != LpOutcome::Infeasible;
     Ok(if vanishes { Cardinality::Needed } else { Cardinality::Needless })
 }
 
@@ -132,7 +122,7 @@ pub(crate) fn solve_big_m(context: &Context) -> Result<Finding> {
     if context.problem.blocks.is_empty() {
         return solve_convex(context);
     }
-    let mut local = warm_start(context)?;
+    let (mut local, _) = warm_start(context)?;
     if local.unbounded.is_some() {
         return Ok(Finding::Unbounded);
     }

@@ -96,7 +96,7 @@ impl ChanceConstraint {
     /// assert_eq!(certificate.distances(), [4.0, 3.0, 2.0, 1.0]);
     /// assert_eq!(certificate.worst_case_violation(), 0.25);
     /// assert_eq!(certificate.largest_radius(), Some(0.75));
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     pub fn certify(&self) -> Result<Certificate> {
         Ok(self.check_alone()?.certify(&[]))

@@ -45,7 +45,7 @@ impl fmt::Display for Method {
 ///
 /// ```
 /// use std::time::Duration;
-/// use wdro_core::{Method, Options};
+/// use wdro::{Method, Options};
 ///
 /// let options = Options::new().method(Method::Cvar).time_limit(Duration::from_secs(60)).threads(1);
 /// ```

@@ -142,9 +142,6 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    pub fn size(&self) -> String {
-        format!("{}x{}", self.cuts.len(), self.present.len())
-    }
     fn first_cut(&self) -> usize {
         self.skeleton.program.rows.len()
     }

@@ -46,6 +46,11 @@ impl BlockColumns {
         self.first_sample + 2 * sample + 1
     }
 
+    /// The sample that a column belongs to, if it is past the skeleton's own.
+    pub fn sample_of(&self, column: usize) -> Option<usize> {
+        Some(column.checked_sub(self.first_sample)? / 2)
+    }
+
     /// `ρ_i` as a term of a row, unless the rule only counts.
     pub fn shortfall_term(&self, sample: usize) -> Option<Entry> {
         self.budget_row.map(|_| Entry::new(self.shortfall(sample), 1.0))

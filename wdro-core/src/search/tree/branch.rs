@@ -7,39 +7,29 @@ use super::node::Node;
 use super::relaxation::Relaxation;
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
-use crate::reformulate::{Fate, Interval, Rule};
-use crate::scip::tune;
+use crate::reformulate::{Fate, Interval};
+use crate::search::context::Context;
 use crate::search::linear::{Cut, Tag};
 
 /// A sample is taken to be paid for in full when the LP is short by less than this.
 const UNDERPAID: f64 = 1e-6;
+/// The ratio of the first window's ends. Optima lie mostly at small thresholds, so later windows widen.
+const FIRST_RATIO: f64 = 1.15;
+/// An open window is halved while the ratio of its ends exceeds this.
+const WIDEST: f64 = 1.2;
+/// Below this ratio, the count is split instead.
+const NARROWEST: f64 = 1.05;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Branch {
     /// One child for each gap between these thresholds.
-    Windows {
-        block: usize,
-        edges: Vec<f64>,
-    },
+    Windows { block: usize, edges: Vec<f64> },
     /// At most this many samples are given up, or more.
-    Count {
-        block: usize,
-        most: usize,
-    },
+    Count { block: usize, most: usize },
     /// A condition's base reaches this height, or every sample that asks as much is given up.
-    Level {
-        block: usize,
-        condition: usize,
-        height: f64,
-    },
-    Sample {
-        block: usize,
-        sample: usize,
-    },
-    Column {
-        column: usize,
-        at: f64,
-    },
+    Level { block: usize, condition: usize, height: f64 },
+    /// A sample is kept, or given up.
+    Sample { block: usize, sample: usize },
 }
 
 /// Where the LP's point falls short of one block, in samples' worth of budget.
@@ -71,9 +61,9 @@ impl Relaxation<'_> {
         Shortage { total: unpaid.iter().sum(), slacks, unpaid, product: product.max(0.0) }
     }
 
-    /// Splits a window so wide that its floors say little.
+    /// Splits the root's window, which is so wide that its floors say little. With integers each window becomes a MIP,
+    /// so there are fewer.
     pub(super) fn first_windows(&self, node: &Node) -> Option<Branch> {
-        let ratio = tune("RATIO", 1.15);
         let wide =
             |window: Interval| window.lower > 0.0 && window.upper.is_finite() && window.upper > 2.0 * window.lower;
         let [case] = &node.cases[..] else { return None };
@@ -84,12 +74,12 @@ impl Relaxation<'_> {
             return None;
         }
         let (mut edges, mut ratio) =
-            (vec![case.window.lower], if self.context.integers.is_empty() { ratio } else { 2.0 });
+            (vec![case.window.lower], if self.context.integers.is_empty() { FIRST_RATIO } else { 2.0 });
         while let Some(edge) =
             edges.last().map(|edge| edge * ratio).filter(|edge| edge * ratio.sqrt() < case.window.upper)
         {
             edges.push(edge);
-            ratio = ratio.powf(tune("GROWTH", 1.5));
+            ratio = ratio.powf(1.5);
         }
         edges.push(case.window.upper);
         Some(Branch::Windows { block: 0, edges })
@@ -107,88 +97,39 @@ impl Relaxation<'_> {
             return Ok(None);
         }
         let (View { position: block, columns, case, .. }, values) = (view, self.master.probe().values);
-        let (window, counts, threshold) = (case.window, case.counts, values[columns.threshold]);
+        let (window, counts) = (case.window, case.counts);
 
-        let varies = view.block.varies();
-        let weight = if varies { tune("PRODUCTV", 0.1) } else { tune("PRODUCT", 0.2) };
-        let ratio = if varies { tune("WIDEV", 2.0) } else { tune("WIDE", 1.3) };
-        let splittable = self.context.settings.devices.windows
-            && matches!(view.block.rule, Rule::Budget { .. })
-            && window.lower > 0.0;
+        // Under constant normals a narrower window lifts every floor. Elsewhere it helps only with the product.
+        let (weight, widest) = if view.block.varies() { (1.0, f64::INFINITY) } else { (0.2, WIDEST) };
         let product = shortage.product > weight * shortage.total && counts.fewest < counts.most;
-        if splittable
-            && window.upper.is_finite()
-            && window.upper > window.lower * if product { tune("NARROW", 1.05) } else { ratio }
+        let ratio = window.upper / window.lower;
+        if self.context.settings.devices.windows
+            && ratio.is_finite()
+            && ratio > if product { NARROWEST } else { widest }
         {
-            let middle = (window.lower * window.upper).sqrt();
-            let _ = threshold;
-            return Ok(Some(Branch::Windows { block, edges: vec![window.lower, middle, window.upper] }));
+            let edges = vec![window.lower, (window.lower * window.upper).sqrt(), window.upper];
+            return Ok(Some(Branch::Windows { block, edges }));
         }
         if product {
             let most = (values[columns.count] as usize).clamp(counts.fewest, counts.most - 1);
             return Ok(Some(Branch::Count { block, most }));
         }
-
-        let mut pressures = vec![0.0; view.block.conditions.len()];
-        let mut pushes = vec![0.0; view.block.samples];
-        self.master.visit_duals(|tag, dual| match tag {
-            Tag::Condition { block: own, condition } if own == block => pressures[condition] += dual,
-            Tag::Sample { block: own, sample } if own == block => pushes[sample] += dual,
-            _ => {}
-        })?;
-        if tune("LEVELS", 1.0) > 0.0
-            && let Some(branch) = self.level_branch(view, &shortage, &pressures)
-        {
+        if let Some(branch) = self.level_branch(view, &shortage)? {
             return Ok(Some(branch));
         }
-        if varies && tune("SPATIAL", 0.0) > 0.0 && node.depth % (tune("SPATIAL", 0.0) as usize) == 0 {
-            let mut best = (0.0, None);
-            for condition in &view.block.conditions {
-                for (k, feature) in condition.features.iter().enumerate() {
-                    if let [entry] = feature.entries[..] {
-                        let range = self.master.bounds(entry.column);
-                        let tail: Vec<f64> = (0..view.block.samples)
-                            .filter(|&i| shortage.unpaid[i] > 0.0)
-                            .map(|i| condition.loads(i)[k])
-                            .collect();
-                        let mean = tail.iter().sum::<f64>() / tail.len() as f64;
-                        let spread = tail.iter().map(|l| (l - mean).abs()).sum::<f64>();
-                        let v = values[entry.column];
-                        let room = (v - range.lower).min(range.upper - v).max(0.0);
-                        let score = spread * entry.value.abs() * (room + tune("SPW", 0.2) * range.width());
-                        if score.is_finite() && score > best.0 {
-                            let at = v.clamp(range.lower + 0.25 * range.width(), range.upper - 0.25 * range.width());
-                            best = (score, Some(Branch::Column { column: entry.column, at }));
-                        }
-                    }
-                }
-            }
-            if best.1.is_some() {
-                return Ok(best.1);
-            }
-        }
-        let mode = tune("ZRULE", 0.0) as usize;
-        let score = |&sample: &usize| {
-            let (unpaid, depth) = (shortage.unpaid[sample], (threshold - shortage.slacks[sample]).max(0.0));
-            match mode {
-                0 => unpaid * depth,
-                1 => unpaid,
-                2 => unpaid * depth * (pushes[sample] + 1e-6),
-                _ => {
-                    if unpaid > UNDERPAID {
-                        depth
-                    } else {
-                        0.0
-                    }
-                }
-            }
-        };
-        let sample = case.with_fate(Fate::Open).max_by(|a, b| score(a).total_cmp(&score(b)));
+        let unpaid = case.with_fate(Fate::Open).filter(|&sample| shortage.unpaid[sample] > UNDERPAID);
+        let sample = unpaid.min_by(|&a, &b| shortage.slacks[a].total_cmp(&shortage.slacks[b]));
         Ok(sample.map(|sample| Branch::Sample { block, sample }))
     }
 
-    /// Splits a condition with a constant normal just above its base, where both children exclude the LP's point.
-    fn level_branch(&self, view: View, shortage: &Shortage, pressures: &[f64]) -> Option<Branch> {
+    /// Splits a condition with a constant normal just above its base, where both children exclude the LP's point. The
+    /// condition is the one whose unpaid samples weigh most at the LP's prices.
+    fn level_branch(&self, view: View, shortage: &Shortage) -> Result<Option<Branch>> {
+        let mut prices = vec![0.0; view.block.conditions.len()];
+        self.master.visit_duals(|tag, dual| match tag {
+            Tag::Condition { block, condition } if block == view.position => prices[condition] += dual,
+            _ => {}
+        })?;
         let (probe, mut best) = (self.master.probe(), None::<(f64, Branch)>);
         for level in view.case.levels.iter().filter(|level| level.sample.is_none()) {
             let base = probe.of(&view.block.conditions[level.condition].base);
@@ -199,18 +140,14 @@ impl Relaxation<'_> {
                 moment += shortage.unpaid[step.sample] * (step.height - base);
                 height = Some(step.height);
             }
-            let score = match tune("LRULE", 0.0) as usize {
-                0 => moment * (pressures[level.condition] + 1e-9),
-                1 => unpaid,
-                _ => unpaid * (pressures[level.condition] + 1e-9),
-            };
+            let score = moment * (prices[level.condition] + 1e-9);
             if let Some(height) =
                 height.filter(|_| unpaid > UNDERPAID && best.as_ref().is_none_or(|best| score > best.0))
             {
                 best = Some((score, Branch::Level { block: view.position, condition: level.condition, height }));
             }
         }
-        best.map(|(_, branch)| branch)
+        Ok(best.map(|(_, branch)| branch))
     }
 
     /// A branching that makes progress whatever the LP says, for when it is unbounded or has failed. Along a ray, the
@@ -231,7 +168,7 @@ impl Relaxation<'_> {
 }
 
 impl Branch {
-    pub fn children(&self, context: &crate::search::context::Context, mut node: Node) -> Vec<Node> {
+    pub fn children(&self, context: &Context, mut node: Node) -> Vec<Node> {
         node.depth += 1;
         node.since_tightened = node.since_tightened.map(|since| since + 1);
         let rule = |row| Arc::new(Cut { row, tag: Tag::Plain });
@@ -249,11 +186,6 @@ impl Branch {
             Self::Count { block, most } => {
                 first.cases[block].counts.most = most;
                 second.cases[block].counts.fewest = most + 1;
-            }
-            Self::Column { column, at } => {
-                first.narrow(column, Interval::new(f64::NEG_INFINITY, at));
-                second.narrow(column, Interval::new(at, f64::INFINITY));
-                (first.since_tightened, second.since_tightened) = (None, None);
             }
             Self::Sample { block, sample } => {
                 first.cases[block].fates[sample] = Fate::Kept;

@@ -17,10 +17,12 @@ use super::case::{Case, Level};
 use crate::expr::{Affine, Entry};
 use crate::reformulate::{Block, Fate, Step};
 use crate::search::linear::{BlockColumns, Cut, Probe, Tag};
-use crate::search::restriction::room_left;
+use crate::search::restriction::{room_left, worst};
 
 /// The least violation worth a cut.
 pub(super) const VIOLATION: f64 = 1e-7;
+/// How many rows of one kind are added in a round, beside the best chains.
+const BATCH: usize = 8;
 
 /// A step that may be part of a chain, with the cheapest way on from it.
 struct Link {
@@ -96,20 +98,21 @@ impl Separator {
             }
             let broken = self.room.iter().filter(|&&room| room < -VIOLATION).count();
             if broken > 0 {
-                for sample in crate::search::restriction::worst(&self.room, broken.min(10)) {
+                for sample in worst(&self.room, broken.min(BATCH)) {
                     plain(condition.of(sample, [Entry::new(columns.threshold, -1.0)]));
                 }
             }
         }
 
-        if !block.conditions.iter().all(|condition| condition.has_constant_normal()) {
+        if block.varies() {
+            // These cuts are dense, and there is a level for every sample.
             self.found.sort_unstable_by(|a, b| b.violation.total_cmp(&a.violation).then(a.level.cmp(&b.level)));
-            self.found.truncate(crate::scip::tune("BATCH", 20.0) as usize + block.rule.below());
+            self.found.truncate(BATCH + block.rule.below());
         }
         cuts.extend(self.found.drain(..).map(|found| Arc::new(path_cut(view, &found))));
     }
 
-    /// Finds a level's most violated chains, by a longest path from the bottom up.
+    /// Finds a level's most violated chain, by a longest path from the bottom up.
     fn paths(&mut self, view: View, position: usize, value: f64, probe: Probe) {
         let View { columns, case, .. } = view;
         let (level, floor) = (&case.levels[position], case.floors[position]);
@@ -154,10 +157,9 @@ impl Separator {
         }
 
         let violation = |link: &Link| unit * link.step.height - value - link.cost;
-        let mut starts: Vec<usize> = (0..self.links.len()).filter(|&l| violation(&self.links[l]) > VIOLATION).collect();
-        starts.sort_by(|&a, &b| violation(&self.links[b]).total_cmp(&violation(&self.links[a])));
-        let width = if level.sample.is_none() { crate::scip::tune("STARTS", 1.0) as usize } else { 1 };
-        for start in starts.into_iter().take(width) {
+        let best =
+            (0..self.links.len()).max_by(|&a, &b| violation(&self.links[a]).total_cmp(&violation(&self.links[b])));
+        if let Some(start) = best.filter(|&start| violation(&self.links[start]) > VIOLATION) {
             let chain =
                 std::iter::successors(Some(start), |&l| self.links[l].next).map(|l| self.links[l].step).collect();
             self.found.push(Found { violation: violation(&self.links[start]), level: position, chain });
@@ -167,7 +169,7 @@ impl Separator {
             let unmet = steps
                 .take_while(|step| unit * step.height > value + VIOLATION)
                 .filter(|step| shortfall(step) == 0.0 && probe.values[columns.given_up(step.sample)] == 0.0);
-            for step in unmet.take(crate::scip::tune("UNMET", 3.0) as usize) {
+            for step in unmet.take(BATCH) {
                 self.found.push(Found { violation: unit * step.height - value, level: position, chain: vec![*step] });
             }
         }

@@ -3,6 +3,8 @@
 mod branch;
 mod case;
 mod cuts;
+mod distance;
+mod handoff;
 mod node;
 mod pairwise;
 mod queue;
@@ -10,7 +12,6 @@ mod relaxation;
 mod tighten;
 mod worker;
 
-pub(super) use node::Node;
 pub(super) use relaxation::Relaxation;
 pub(super) use tighten::Effort;
 pub(super) use worker::search;

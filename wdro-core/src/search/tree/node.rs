@@ -44,6 +44,17 @@ impl Node {
         }
     }
 
+    /// The root, less the samples that their distances alone keep safe.
+    pub(super) fn screened_root(context: &Context) -> Self {
+        let mut root = Self::root(context);
+        if context.settings.devices.tightening {
+            for (block, case) in context.problem.blocks.iter().zip(&mut root.cases) {
+                super::distance::screen(context, block, case);
+            }
+        }
+        root
+    }
+
     pub(super) fn propagate(&mut self, context: &Context) -> Result<(), Empty> {
         self.cases.iter_mut().zip(&context.problem.blocks).try_for_each(|(case, block)| case.propagate(block))
     }

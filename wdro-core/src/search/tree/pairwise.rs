@@ -4,15 +4,19 @@
 //! `j`'s, the (k+1)-th smallest `m_ij` bounds how far it can lie below `t`. Each `m_ij` is a continuous knapsack over a
 //! box and a slab that hold every decision worth having.
 
-use super::case::Level;
+use std::sync::Arc;
+
+use super::case::{Case, Level};
 use crate::clock::Clock;
-use crate::reformulate::{Fate, Interval, Slack, Step};
-use crate::scip::tune;
+use crate::reformulate::{Block, Fate, Interval, Slack, Step};
+use crate::search::restriction::worst;
 
 /// A level keeps this many steps at most, which bounds its memory however large k is.
 const MOST_STEPS: usize = 256;
 /// Knapsack entries below which more threads would only cost time.
 const PARALLEL_WORK: usize = 500_000;
+/// Knapsack entries that one pass may cost. Past this, each sample is bounded alone.
+const MOST_WORK: usize = 4_000_000_000;
 
 /// `range.lower ≤ weights·features ≤ range.upper`.
 pub(super) struct Slab {
@@ -20,8 +24,9 @@ pub(super) struct Slab {
     pub range: Interval,
 }
 
-/// Where a condition's features and base can lie.
+/// Where one condition's features and base can lie.
 pub(super) struct Region {
+    pub condition: usize,
     pub features: Vec<Interval>,
     pub base: Interval,
     pub slabs: Vec<Slab>,
@@ -32,133 +37,149 @@ pub(super) struct Region {
 struct Item {
     price: f64,
     amount: f64,
-    feature: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Knapsack {
+struct Knapsack {
     costs: Vec<f64>,
-    items: Vec<Item>,
     corner: Vec<f64>,
-    best: Vec<f64>,
+    items: Vec<Item>,
 }
 
 impl Knapsack {
     /// A lower bound on `costs·features` over the region, or over its box alone if that already reaches `enough`.
-    fn least(&mut self, region: &Region, enough: f64) -> f64 {
-        self.corner.clear();
-        let end = |(cost, range): (&f64, &Interval)| if *cost >= 0.0 { range.lower } else { range.upper };
-        self.corner.extend(self.costs.iter().zip(&region.features).map(end));
-        let base: f64 = self.costs.iter().zip(&self.corner).map(|(c, f)| if *c == 0.0 { 0.0 } else { c * f }).sum();
-        self.best.clone_from(&self.corner);
+    fn least(&mut self, costs: impl Iterator<Item = f64>, region: &Region, enough: f64) -> f64 {
+        let Self { costs: own, corner, items } = self;
+        own.clear();
+        own.extend(costs);
+        corner.clear();
+        corner.extend(
+            own.iter().zip(&region.features).map(|(c, range)| if *c >= 0.0 { range.lower } else { range.upper }),
+        );
+        let base: f64 = own.iter().zip(&*corner).map(|(c, f)| if *c == 0.0 { 0.0 } else { c * f }).sum();
         if !base.is_finite() || base >= enough {
             return base;
         }
         let mut least = base;
         for slab in &region.slabs {
-            let at: f64 = slab.weights.iter().zip(&self.corner).map(|(w, f)| w * f).sum();
-            let mut need = if at > slab.range.upper { slab.range.upper - at } else { (slab.range.lower - at).max(0.0) };
-            if need == 0.0 || !at.is_finite() {
+            let at: f64 = slab.weights.iter().zip(&*corner).map(|(w, f)| w * f).sum();
+            let towards = if at > slab.range.upper { slab.range.upper - at } else { (slab.range.lower - at).max(0.0) };
+            if towards == 0.0 || !at.is_finite() {
                 continue;
             }
-            self.items.clear();
-            for (feature, ((&cost, &weight), range)) in
-                self.costs.iter().zip(&slab.weights).zip(&region.features).enumerate()
-            {
-                let inwards = if cost >= 0.0 { weight } else { -weight };
-                if inwards * need > 0.0 && range.width() > 0.0 {
-                    self.items.push(Item {
-                        price: cost.abs() / weight.abs(),
-                        amount: weight.abs() * range.width(),
-                        feature,
-                    });
+            items.clear();
+            for ((&cost, &weight), range) in own.iter().zip(&slab.weights).zip(&region.features) {
+                if if cost >= 0.0 { weight } else { -weight } * towards > 0.0 {
+                    items.push(Item { price: cost.abs() / weight.abs(), amount: weight.abs() * range.width() });
                 }
             }
-            self.items.sort_unstable_by_key(|item| item.price.to_bits());
-            need = need.abs();
-            let (mut value, mut used) = (base, 0);
-            for item in &mut self.items {
-                item.amount = item.amount.min(need);
-                (value, need, used) = (value + item.price * item.amount, need - item.amount, used + 1);
+            items.sort_unstable_by_key(|item| item.price.to_bits());
+            let (mut value, mut need) = (base, towards.abs());
+            for item in &*items {
+                (value, need) = (value + item.price * item.amount.min(need), need - item.amount);
                 if need <= 0.0 {
                     break;
                 }
             }
-            if value > least {
-                least = value;
-                self.best.clone_from(&self.corner);
-                for item in &self.items[..used] {
-                    self.best[item.feature] +=
-                        (item.amount / slab.weights[item.feature]).copysign(self.costs[item.feature] + 0.0);
-                }
-            }
+            least = least.max(value);
         }
         least
     }
 
     /// A lower bound on `sign` times a sample's slack.
-    pub fn least_slack(&mut self, condition: &Slack, region: &Region, sample: usize, sign: f64) -> f64 {
-        self.costs.clear();
-        self.costs.extend(condition.loads(sample).iter().map(|load| sign * load));
-        self.least(region, f64::INFINITY) + region.base.times(sign).lower + sign * condition.offsets[sample]
+    fn least_slack(&mut self, condition: &Slack, region: &Region, sample: usize, sign: f64) -> f64 {
+        let least = self.least(condition.loads(sample).iter().map(|load| sign * load), region, f64::INFINITY);
+        least + region.base.times(sign).lower + sign * condition.offsets[sample]
     }
 
-    /// A lower bound on `slack_i − t + ρ_j` while `j` is kept.
-    ///
-    /// Then `slack_j ≥ t − ρ_j ≥ 0`, so for any weight `α ≥ 0` the least `slack_i − α·slack_j`, less `(1 − α)⁺·t`, will do.
-    fn height(&mut self, task: &Task, i: usize, j: usize) -> f64 {
-        let (condition, region) = (task.condition, task.region);
-        let (mut weight, mut stride, mut height) = (1.0, 0.5, f64::NEG_INFINITY);
-        for _ in 0..task.weights {
-            self.costs.clear();
-            self.costs
-                .extend(condition.loads(i).iter().zip(condition.loads(j)).map(|(own, other)| own - weight * other));
-            let threshold = if weight < 1.0 { (1.0 - weight) * task.top } else { 0.0 };
-            let rest = condition.offsets[i] - weight * condition.offsets[j] + region.base.times(1.0 - weight).lower
-                - threshold;
-            height = height.max(self.least(region, -rest) + rest);
-            if height >= 0.0 || !height.is_finite() || region.base.width() > 0.0 {
-                break;
-            }
-            let witness: f64 = condition.loads(j).iter().zip(&self.best).map(|(load, f)| load * f).sum();
-            let witness = witness + condition.offsets[j] + region.base.lower;
-            let (up, down) = (
-                witness < if weight >= 1.0 { 0.0 } else { task.top },
-                witness > if weight > 1.0 { 0.0 } else { task.top },
-            );
-            if !up && !down {
-                break;
-            }
-            weight += if up { stride } else { -stride };
-            stride *= 0.5;
-        }
-        height
+    /// A lower bound on `slack_i − slack_j`, which need not be exact above 0.
+    fn least_difference(&mut self, condition: &Slack, region: &Region, i: usize, j: usize) -> f64 {
+        let offset = condition.offsets[i] - condition.offsets[j];
+        let costs = condition.loads(i).iter().zip(condition.loads(j)).map(|(own, other)| own - other);
+        self.least(costs, region, -offset) + offset
     }
 }
 
-pub(super) struct Task<'a> {
-    pub condition: &'a Slack,
-    pub region: &'a Region,
+/// At most k slacks lie below the threshold, so it is no more than the (k+1)-th smallest of their greatest values.
+pub(super) fn greatest_threshold(block: &Block, region: &Region) -> f64 {
+    let (condition, mut knapsack) = (&block.conditions[region.condition], Knapsack::default());
+    let mut most: Vec<f64> = (0..block.samples).map(|i| -knapsack.least_slack(condition, region, i, -1.0)).collect();
+    *most.select_nth_unstable_by(block.rule.below(), f64::total_cmp).1
+}
+
+/// Raises the floors and steps of the regions' conditions, and drops the levels that can never fall below the threshold.
+/// With a point, samples are compared with those whose slacks are lowest there.
+pub(super) fn raise_levels(
+    case: &mut Case,
+    block: &Block,
+    regions: &[Region],
+    point: Option<&[f64]>,
+    threads: usize,
+    clock: &Clock,
+) {
+    if regions.is_empty() {
+        return;
+    }
+    let below = block.rule.below() - case.with_fate(Fate::GivenUp).count();
+    let (levels, mut slacks) = (Arc::make_mut(&mut case.levels), Vec::new());
+    for region in regions {
+        let (m, condition) = (region.condition, &block.conditions[region.condition]);
+        let own =
+            levels.partition_point(|level| level.condition < m)..levels.partition_point(|level| level.condition <= m);
+        let (wanted, mut witnesses) = (3 * below + 20, Vec::new());
+        let work = own.len().saturating_mul(wanted).saturating_mul(condition.features.len());
+        if let Some(point) = point.filter(|_| work <= MOST_WORK) {
+            condition.evaluate(point, 1.0, &mut slacks);
+            let given_up = case.fates.iter().zip(&mut slacks).filter(|(fate, _)| **fate == Fate::GivenUp);
+            given_up.for_each(|(_, slack)| *slack = f64::INFINITY);
+            witnesses = worst(&slacks, wanted);
+            witnesses.retain(|&sample| case.fates[sample] != Fate::GivenUp);
+            witnesses.sort_by(|&a, &b| slacks[a].total_cmp(&slacks[b]));
+        }
+        let task = Task { condition, region, witnesses, fates: &case.fates, below, top: case.window.upper };
+        let run = |levels: &mut [Level], floors: &mut [f64]| {
+            let mut knapsack = Knapsack::default();
+            let pairs = levels.iter_mut().zip(floors).take_while(|_| !clock.is_up());
+            pairs.for_each(|(level, floor)| task.raise(&mut knapsack, level, floor));
+        };
+        let (levels, floors) = (&mut levels[own.clone()], &mut case.floors[own]);
+        if threads == 1 || work < PARALLEL_WORK {
+            run(levels, floors);
+        } else {
+            let share = levels.len().div_ceil(threads);
+            std::thread::scope(|scope| {
+                for (levels, floors) in levels.chunks_mut(share).zip(floors.chunks_mut(share)) {
+                    scope.spawn(|| run(levels, floors));
+                }
+            });
+        }
+    }
+    let stays = |(level, floor): &(Level, f64)| level.sample.is_none() || *floor < 0.0;
+    (*levels, case.floors) = levels.drain(..).zip(case.floors.drain(..)).filter(stays).unzip();
+}
+
+struct Task<'a> {
+    condition: &'a Slack,
+    region: &'a Region,
     /// The samples to compare with, the likeliest to have a low slack first.
-    pub witnesses: &'a [usize],
-    pub fates: &'a [Fate],
+    witnesses: Vec<usize>,
+    fates: &'a [Fate],
     /// How many samples, beside those given up already, can lie below the threshold.
-    pub below: usize,
+    below: usize,
     /// The greatest threshold.
-    pub top: f64,
-    pub weights: usize,
+    top: f64,
 }
 
 impl Task<'_> {
     fn raise(&self, knapsack: &mut Knapsack, level: &mut Level, floor: &mut f64) {
         let Some(sample) = level.sample else { return };
         *floor = floor.max(knapsack.least_slack(self.condition, self.region, sample, 1.0) - self.top);
-        let (mut steps, mut clear) = (std::mem::take(&mut level.steps), 0);
+        let (steps, mut clear) = (&mut level.steps, 0);
         for &witness in self.witnesses.iter().filter(|&&witness| witness != sample) {
             if *floor >= 0.0 {
                 return;
             }
-            let height = knapsack.height(self, sample, witness);
+            let height = knapsack.least_difference(self.condition, self.region, sample, witness);
             if height > *floor {
                 steps.push(Step { sample: witness, height: height.min(0.0) });
                 clear += usize::from(height >= 0.0);
@@ -168,34 +189,11 @@ impl Task<'_> {
         steps.sort_unstable_by(|a, b| a.sample.cmp(&b.sample).then(b.height.total_cmp(&a.height)));
         steps.dedup_by_key(|step| step.sample);
         steps.sort_unstable_by(Step::descending);
-        let mut live = steps.iter().filter(|step| self.fates[step.sample] != Fate::GivenUp);
-        if let Some(step) = live.nth(self.below) {
+        if let Some(step) = steps.iter().filter(|step| self.fates[step.sample] != Fate::GivenUp).nth(self.below) {
             *floor = floor.max(step.height);
         }
-        steps.retain(|step| step.height > *floor);
-        let own = steps.iter().skip(MOST_STEPS).find(|step| step.sample == sample).copied();
-        steps.truncate(MOST_STEPS);
-        steps.extend(own);
+        let mut rank = 0..;
+        steps.retain(|step| step.height > *floor && (rank.next() < Some(MOST_STEPS) || step.sample == sample));
         steps.shrink_to_fit();
-        level.steps = steps;
-    }
-
-    /// Raises the floors and steps of a condition's levels, as far as there is time.
-    pub fn run(&self, levels: &mut [Level], floors: &mut [f64], threads: usize, clock: &Clock) {
-        let work = |levels: &mut [Level], floors: &mut [f64]| {
-            let mut knapsack = Knapsack::default();
-            let pairs = levels.iter_mut().zip(floors).take_while(|_| !clock.is_up());
-            pairs.for_each(|(level, floor)| self.raise(&mut knapsack, level, floor));
-        };
-        let _ = tune;
-        if threads == 1 || levels.len() * self.witnesses.len() * self.region.features.len() < PARALLEL_WORK {
-            return work(levels, floors);
-        }
-        let share = levels.len().div_ceil(threads);
-        std::thread::scope(|scope| {
-            for (levels, floors) in levels.chunks_mut(share).zip(floors.chunks_mut(share)) {
-                scope.spawn(|| work(levels, floors));
-            }
-        });
     }
 }

@@ -6,16 +6,22 @@ use super::cuts::{Separator, VIOLATION, View};
 use super::node::Node;
 use crate::error::Result;
 use crate::reformulate::{Fate, Interval};
-use crate::scip::{LpOutcome, tune};
+use crate::scip::LpOutcome;
 use crate::search::context::Context;
 use crate::search::linear::{Cut, Master, Probe, Snapshot};
 
 /// The relative tolerance on cones.
 const CONE_TOLERANCE: f64 = 1e-6;
+/// The weight of the past in the trailing point.
+const TRAIL: f64 = 0.7;
+/// Where the cut loop would otherwise go on for as long as it finds cuts.
+const MOST_ROUNDS: usize = 200;
 
 pub(crate) struct Relaxation<'a> {
     pub(super) context: &'a Context<'a>,
     pub(super) master: Master<'a>,
+    /// Whether any normal depends on the decision.
+    pub(super) varies: bool,
     separator: Separator,
     /// The snapshot that the LP is at, which saves restoring it for a child.
     current: Arc<Snapshot>,
@@ -27,8 +33,8 @@ pub(crate) struct Relaxation<'a> {
 pub(super) enum Patience {
     /// After this many rounds.
     Rounds(usize),
-    /// When some rounds have together closed less than this share of what is left of the gap.
-    Progress(f64),
+    /// When this many rounds have together closed less than this share of what is left of the gap.
+    Progress { rounds: usize, share: f64 },
     /// Only when no cut is violated.
     Endless,
 }
@@ -36,7 +42,15 @@ pub(super) enum Patience {
 impl<'a> Relaxation<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Result<Self> {
         let master = Master::new(&context.skeleton)?;
-        Ok(Self { context, master, separator: Separator::default(), current: Arc::default(), narrowed: Vec::new() })
+        let varies = context.problem.blocks.iter().any(|block| block.varies());
+        Ok(Self {
+            context,
+            master,
+            varies,
+            separator: Separator::default(),
+            current: Arc::default(),
+            narrowed: Vec::new(),
+        })
     }
 
     pub(super) fn view<'n>(context: &'n Context, node: &'n Node, position: usize) -> View<'n> {
@@ -96,90 +110,107 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
+    fn separate_convex(&self, node: &Node, cuts: &mut Vec<Arc<Cut>>) {
+        let probe = self.master.probe();
+        cuts.extend(node.rules.iter().filter(|rule| probe.of(&rule.row) < -VIOLATION).cloned());
+        self.master.separate_cones(if probe.unit == 0.0 { 1e-8 } else { CONE_TOLERANCE }, cuts);
+    }
+
     pub(super) fn separate(&mut self, node: &Node) -> Vec<Arc<Cut>> {
-        let probe: Probe = self.master.probe();
-        let mut cuts: Vec<Arc<Cut>> =
-            node.rules.iter().filter(|rule| probe.of(&rule.row) < -VIOLATION).cloned().collect();
-        self.master.separate_cones(if probe.unit == 0.0 { 1e-8 } else { CONE_TOLERANCE }, &mut cuts);
+        let mut cuts = Vec::new();
+        self.separate_convex(node, &mut cuts);
         for position in 0..node.cases.len() {
-            self.separator.separate(Self::view(self.context, node, position), probe, &mut cuts);
+            self.separator.separate(Self::view(self.context, node, position), self.master.probe(), &mut cuts);
         }
         cuts
     }
 
+    /// Cuts at a point that trails the LP's, which damps its swings between rounds. Only a block whose normals are all
+    /// constant gains by it.
+    fn separate_trailing(&mut self, node: &Node, trail: &mut Vec<f64>) -> Vec<Arc<Cut>> {
+        let (probe, mut cuts) = (self.master.probe(), Vec::new());
+        if trail.is_empty() {
+            trail.extend_from_slice(probe.values);
+        }
+        for _ in 0..4 {
+            trail.iter_mut().zip(probe.values).for_each(|(old, new)| *old = TRAIL * *old + (1.0 - TRAIL) * new);
+            for position in 0..node.cases.len() {
+                self.separator.separate(Self::view(self.context, node, position), Probe::point(trail), &mut cuts);
+            }
+            cuts.retain(|cut| probe.of(&cut.row) < -VIOLATION);
+            if !cuts.is_empty() {
+                self.separate_convex(node, &mut cuts);
+                return cuts;
+            }
+        }
+        self.separate(node)
+    }
+
     /// Solves and cuts in turn, raising the node's bound. An optimal outcome leaves the LP solved.
     pub(super) fn cut_loop(&mut self, node: &mut Node, patience: Patience) -> Result<LpOutcome> {
-        let span = tune("SPAN", 3.0) as usize;
-        let mut history: Vec<f64> = Vec::new();
-        let mut trail: Vec<f64> = Vec::new();
+        let (mut history, mut trail, mut rays) = (Vec::<f64>::new(), Vec::new(), 0);
         loop {
             let (cost, cutoff) = (self.context.cost(), self.context.cutoff());
             let outcome = self.master.solve(cost, &self.context.clock)?;
-            match outcome {
+            let cuts = match outcome {
                 LpOutcome::Optimal(value) => {
                     node.bound = node.bound.max(value);
-                    let earlier = history.len().checked_sub(span).map(|at| history[at]);
                     let left = if cutoff.is_finite() { cutoff - value } else { 0.1 * value.abs() };
                     let enough = match patience {
                         Patience::Rounds(rounds) => history.len() >= rounds,
-                        Patience::Progress(share) => earlier.is_some_and(|earlier| value - earlier <= share * left),
-                        Patience::Endless => history.len() > 200,
+                        Patience::Progress { rounds, share } => {
+                            history.len().checked_sub(rounds).is_some_and(|at| value - history[at] <= share * left)
+                        }
+                        Patience::Endless => history.len() >= MOST_ROUNDS,
                     };
                     if enough || value >= cutoff {
                         return Ok(outcome);
                     }
                     history.push(value);
+                    if self.varies { self.separate(node) } else { self.separate_trailing(node, &mut trail) }
                 }
-                LpOutcome::Ray => {}
+                LpOutcome::Ray if rays < MOST_ROUNDS => {
+                    rays += 1;
+                    self.separate(node)
+                }
                 LpOutcome::AboveLimit => {
                     node.bound = node.bound.max(cost);
                     return Ok(outcome);
                 }
                 _ => return Ok(outcome),
-            }
-            let mut cuts = Vec::new();
-            if outcome != LpOutcome::Ray && tune("SMOOTH", 0.7) > 0.0 {
-                let (probe, beta) = (self.master.probe(), tune("SMOOTH", 0.7));
-                if trail.is_empty() {
-                    trail.extend_from_slice(probe.values);
-                }
-                for _ in 0..4 {
-                    trail.iter_mut().zip(probe.values).for_each(|(old, new)| *old = beta * *old + (1.0 - beta) * new);
-                    for position in 0..node.cases.len() {
-                        self.separator.separate(
-                            Self::view(self.context, node, position),
-                            Probe::point(&trail),
-                            &mut cuts,
-                        );
-                    }
-                    cuts.retain(|cut| probe.of(&cut.row) < -VIOLATION);
-                    if !cuts.is_empty() {
-                        break;
-                    }
-                }
-            }
-            if cuts.is_empty() || tune("BOTH", 0.0) > 0.0 {
-                cuts.extend(self.separate(node));
-            } else {
-                self.master.separate_cones(CONE_TOLERANCE, &mut cuts);
-            }
-            if tune("ROUNDS", 0.0) > 0.0 {
-                eprintln!(
-                    "round {} {:?} cuts {} rows {} t {:?}",
-                    history.len(),
-                    outcome,
-                    cuts.len(),
-                    self.master.size(),
-                    self.context.clock.elapsed()
-                );
-            }
+            };
             if cuts.is_empty() {
                 return Ok(outcome);
             }
             if outcome != LpOutcome::Ray && patience != Patience::Endless {
-                self.master.purge(tune("AGE", 1.0) as u32)?;
+                self.master.purge(1)?;
             }
             self.master.add(cuts)?;
         }
+    }
+
+    /// At the LP's optimum: settles the samples, and narrows the columns, that could not move far without lifting the
+    /// cost past a cutoff. Returns whether there were any.
+    pub(super) fn fix_by_reduced_cost(&self, node: &mut Node, cutoff: f64) -> Result<bool> {
+        let (probe, program) = (self.master.probe(), &self.context.problem.program);
+        let room = (cutoff - probe.of(&program.objective)).max(0.0) + 1e-8;
+        let (costs, mut fixed) = (self.master.reduced_costs()?, false);
+        for (case, columns) in node.cases.iter_mut().zip(&self.context.skeleton.blocks) {
+            for (sample, fate) in case.fates.iter_mut().enumerate().filter(|(_, fate)| **fate == Fate::Open) {
+                let cost = costs[columns.given_up(sample)];
+                if cost.abs() > room {
+                    (*fate, fixed) = (if cost > 0.0 { Fate::Kept } else { Fate::GivenUp }, true);
+                }
+            }
+        }
+        // Only the pairwise bounds gain from a smaller box.
+        for (column, cost) in costs.iter().enumerate().take(if self.varies { program.columns.len() } else { 0 }) {
+            let (at, reach) = (probe.values[column], room / cost.abs());
+            if cost.abs() > 1e-7 && reach < 0.9 * self.master.bounds(column).width() {
+                node.narrow(column, Interval::new(at - reach, at + reach));
+                fixed = true;
+            }
+        }
+        Ok(fixed)
     }
 }

@@ -3,20 +3,30 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::branch::Branch;
+use super::handoff;
 use super::node::Node;
 use super::queue::Queue;
 use super::relaxation::{Patience, Relaxation};
-use super::tighten::Effort;
+use super::tighten::{Effort, Tightened};
 use crate::error::Result;
-use crate::expr::{Affine, Entry};
-use crate::program::Row;
-use crate::reformulate::{Fate, Split, split};
-use crate::scip::{LpOutcome, tune};
+use crate::scip::LpOutcome;
 use crate::search::context::{Context, Finding};
+use crate::search::convex::solve_choice;
 use crate::search::heuristics::LocalSearch;
-use crate::search::linear::Tag;
 use crate::search::mip::{Scope, branch_and_cut};
 use crate::search::restriction::{Choice, Restricted, worst};
+
+/// Branchings between tightenings.
+const TIGHTEN_EVERY: usize = 12;
+/// Nodes between attempts to round the LP's point.
+const ROUND_EVERY: usize = 20;
+
+/// A tightening, and the node's bound before it.
+#[derive(Clone, Copy)]
+struct Attempt {
+    effort: Effort,
+    bound: f64,
+}
 
 struct Shared {
     queue: Queue,
@@ -28,7 +38,7 @@ struct Shared {
 pub(crate) fn search<'a>(context: &'a Context<'a>, local: LocalSearch<'a>) -> Result<Finding> {
     let shared = Shared { queue: Queue::new(), nodes: AtomicUsize::new(0), unbounded: AtomicBool::new(false) };
     let mut first = Worker::new(context, &shared, local)?;
-    shared.queue.push(first.process(Node::root(context))?);
+    shared.queue.push(first.process(Node::screened_root(context))?);
     let helpers = if shared.queue.len() > 1 { context.settings.threads - 1 } else { 0 };
     let halting = |result: Result<()>| result.inspect_err(|_| shared.queue.halt());
     std::thread::scope(|scope| {
@@ -71,9 +81,8 @@ impl<'a, 's> Worker<'a, 's> {
                 if !queue.is_crowded() {
                     // Going on with a child saves restoring the LP, and is harmless while its bound is near the least.
                     let (best, cutoff) = (queue.best(), self.context.cutoff());
-                    let near = |node: &mut Node| {
-                        node.bound <= best + tune("DIVE", 0.1) * (cutoff - best) || !(cutoff - best).is_finite()
-                    };
+                    let near =
+                        |node: &mut Node| node.bound <= best + 0.1 * (cutoff - best) || !(cutoff - best).is_finite();
                     let next = own.pop_if(near);
                     queue.push(own.drain(..).rev());
                     own.extend(next);
@@ -109,11 +118,19 @@ impl<'a, 's> Worker<'a, 's> {
             let bound = self.shared.queue.bound().min(node.bound);
             context.log(format_args!("node {count}, {} open", self.shared.queue.len()), bound);
         }
+        if !self.hands_off() && node.cases.iter().all(|case| case.is_settled()) {
+            return self.leaf(node);
+        }
         self.relaxation.enter(&node)?;
         let windows = self.relaxation.first_windows(&node);
-        let patience = if windows.is_some() { Patience::Rounds(0) } else { Patience::Progress(tune("PROGRESS", 0.1)) };
+        let patience = match windows {
+            Some(_) => Patience::Rounds(0),
+            // Dense cuts cost more than branching; sparse ones far less.
+            None if self.relaxation.varies => Patience::Progress { rounds: 1, share: 0.3 },
+            None => Patience::Progress { rounds: 3, share: 0.04 },
+        };
 
-        let mut before = None::<(Effort, f64)>;
+        let mut last = None;
         loop {
             match self.relaxation.cut_loop(&mut node, patience)? {
                 LpOutcome::Optimal(_) => {}
@@ -129,31 +146,18 @@ impl<'a, 's> Worker<'a, 's> {
             if node.bound >= context.cutoff() {
                 return self.close(node.bound);
             }
-            if tune("TRACE", 0.0) > node.depth as f64 {
-                let c = &node.cases[0];
-                context.log(
-                    format_args!(
-                        "d{} t {:?} J {:?} open {} levels {} Jlp {:.2} t {:.4}",
-                        node.depth,
-                        c.window,
-                        c.counts,
-                        c.with_fate(Fate::Open).count(),
-                        c.levels.len(),
-                        self.relaxation.master.probe().values[context.skeleton.blocks[0].count],
-                        self.relaxation.master.probe().values[context.skeleton.blocks[0].threshold]
-                    ),
-                    node.bound,
-                );
+            let cutoff = context.cutoff();
+            let fixed = self.relaxation.fix_by_reduced_cost(&mut node, cutoff)?;
+            let effort = self.next_effort(&node, last);
+            if fixed || effort.is_some() {
+                // What these steps remove is known only to cost the cutoff or more.
+                self.shared.queue.close(cutoff);
             }
-            self.fix_by_reduced_cost(&mut node)?;
-            let Some(effort) = self.next_effort(&node, before) else { break };
-            before = Some((effort, node.bound));
-            if tune("TRACE", 0.0) > node.depth as f64 {
-                eprintln!("{effort:?}");
-            }
+            let Some(effort) = effort else { break };
+            last = Some(Attempt { effort, bound: node.bound });
+            self.relaxation.master.purge(0)?;
             self.relaxation.impose(&node)?;
-            self.shared.queue.close(context.cutoff());
-            if self.relaxation.tighten(&mut node, context.cutoff(), effort)?.is_err()
+            if self.relaxation.tighten(&mut node, cutoff, effort)? == Tightened::Exhausted
                 || node.propagate(context).is_err()
             {
                 return Ok(Vec::new());
@@ -181,39 +185,32 @@ impl<'a, 's> Worker<'a, 's> {
         Ok(branch.children(self.context, node))
     }
 
-    /// Tightening is repeated for as long as it closes a fair share of the node's gap.
-    fn next_effort(&self, node: &Node, before: Option<(Effort, f64)>) -> Option<Effort> {
-        if !self.context.settings.devices.tightening || !self.context.problem.blocks.iter().any(|block| block.varies())
-        {
+    /// A node is tightened once, now and then. The root is tightened for as long as some effort closes a tenth of its gap.
+    fn next_effort(&self, node: &Node, last: Option<Attempt>) -> Option<Effort> {
+        let settled = node.cases.iter().all(|case| case.is_settled());
+        if !self.context.settings.devices.tightening || !self.relaxation.varies || settled {
             return None;
         }
+        let Some(last) = last else {
+            let unbounded = node.cases.iter().flat_map(|case| &case.floors).any(|floor| floor.is_infinite());
+            return (unbounded || node.since_tightened.is_none_or(|since| since >= TIGHTEN_EVERY))
+                .then_some(Effort::Pairs);
+        };
         let cutoff = self.context.cutoff();
         let left = if cutoff.is_finite() { cutoff - node.bound } else { node.bound.abs() };
-        let pick = |v: f64| [None, Some(Effort::Window), Some(Effort::Pairs), Some(Effort::Full)][v as usize];
-        let unbounded = node.cases.iter().any(|case| case.floors.iter().any(|floor| floor.is_infinite()));
-        let Some((effort, bound)) = before else {
-            return match node.since_tightened {
-                _ if unbounded => Some(Effort::Pairs),
-                None => pick(tune("WEFFORT", 2.0)),
-                Some(since) if since >= tune("EVERY", 4.0) as usize => pick(tune("EFFORT", 2.0)),
-                _ => None,
-            };
-        };
-        let helped =
-            node.bound - bound > if node.depth == 0 { tune("AGAIN0", 0.1) } else { tune("AGAIN", 10.0) } * left;
-        match effort {
-            _ if helped => Some(Effort::Window),
-            Effort::Window if node.depth == 0 => Some(Effort::Pairs),
-            Effort::Pairs if node.depth == 0 => pick(tune("REFFORT", 3.0)),
-            _ => None,
+        match last.effort {
+            _ if node.depth > 0 => None,
+            _ if node.bound - last.bound > 0.1 * left => Some(Effort::Window),
+            Effort::Window => Some(Effort::Pairs),
+            Effort::Pairs => Some(Effort::Full),
+            Effort::Box | Effort::Full => None,
         }
     }
 
     /// Now and then, gives up the samples that the LP does, and descends from there.
     fn round(&mut self, node: &Node) -> Result<()> {
-        let due = self.processed <= tune("EARLY", 10.0) as usize
-            || self.processed.is_multiple_of(tune("PERIOD", 20.0) as usize)
-            || self.context.cost().is_infinite();
+        let due =
+            self.processed <= 10 || self.processed.is_multiple_of(ROUND_EVERY) || self.context.cost().is_infinite();
         if !self.context.settings.devices.heuristics || !due {
             return Ok(());
         }
@@ -229,36 +226,6 @@ impl<'a, 's> Worker<'a, 's> {
             *samples = worst(&scores, (values[view.columns.count] + 0.5) as usize);
         }
         self.local.descend(choice)
-    }
-
-    /// Settles the samples whose other fate would by itself lift the LP past the cutoff.
-    fn fix_by_reduced_cost(&mut self, node: &mut Node) -> Result<()> {
-        let (master, cutoff) = (&self.relaxation.master, self.context.cutoff());
-        let room = cutoff - master.probe().of(&self.context.problem.program.objective);
-        let (costs, mut fixed) = (master.reduced_costs()?, false);
-        for (case, columns) in node.cases.iter_mut().zip(&self.context.skeleton.blocks) {
-            for (sample, fate) in case.fates.iter_mut().enumerate().filter(|(_, fate)| **fate == Fate::Open) {
-                let cost = costs[columns.given_up(sample)];
-                if cost.abs() > room + 1e-9 {
-                    (*fate, fixed) = (if cost > 0.0 { Fate::Kept } else { Fate::GivenUp }, true);
-                }
-            }
-        }
-        for (column, &cost) in costs.iter().enumerate().take(self.context.problem.program.columns.len()) {
-            let (bounds, at) = (master.bounds(column), master.probe().values[column]);
-            let reach = (room + 1e-8) / cost.abs();
-            if self.context.problem.blocks.iter().any(|block| block.varies())
-                && cost.abs() > 1e-7
-                && reach < 0.9 * bounds.width()
-            {
-                node.narrow(column, crate::reformulate::Interval::new(at - reach, at + reach));
-                fixed = true;
-            }
-        }
-        if fixed {
-            self.shared.queue.close(cutoff);
-        }
-        Ok(())
     }
 
     /// The LP pays for every sample, so its point is all but feasible.
@@ -300,55 +267,14 @@ impl<'a, 's> Worker<'a, 's> {
         if self.context.integers.is_empty() {
             return self.leaf(node);
         }
-        let bound = crate::search::routes::solve_choice(self.context, &mut self.local, &node.choice())?;
+        let bound = solve_choice(self.context, &mut self.local, &node.choice())?;
         self.close(bound)
     }
 
-    /// Gives the node to SCIP, with the cuts that bind its LP.
     fn hand_off(&mut self, node: Node, near: &[f64]) -> Result<Vec<Node>> {
-        let Split { mut program, blocks } = split(self.context.problem, &node.bounds(self.context));
-        for narrowed in node.columns.iter() {
-            let domain = &mut program.columns[narrowed.column].domain;
-            domain.upper = domain.upper.min(narrowed.bounds.upper).max(domain.lower);
-            domain.lower = domain.lower.max(narrowed.bounds.lower).min(domain.upper);
-        }
-        for cut in &node.snapshot.cuts {
-            if let Tag::Sample { block, .. } | Tag::Condition { block, .. } = cut.tag {
-                let row = translate(Relaxation::view(self.context, &node, block), &blocks[block], cut, self.context);
-                program.rows.push(Row::nonnegative(String::new(), row));
-            }
-        }
         self.shared.queue.close(self.context.cutoff());
+        let program = handoff::program(self.context, &node);
         let bound = branch_and_cut(self.context, &mut self.local, program, near, Scope::Part)?;
         self.close(bound.max(node.bound))
     }
-}
-
-/// Rewrites a path cut in the split formulation's columns. A sample with no column there is 0, or 1 if given up.
-fn translate(
-    view: super::cuts::View,
-    split: &crate::reformulate::SplitColumns,
-    cut: &crate::search::linear::Cut,
-    context: &Context,
-) -> Affine {
-    let (mut entries, mut constant) = (Vec::new(), cut.row.constant);
-    for &Entry { column, value } in &cut.row.entries {
-        let own = |column: Option<usize>| column.map(|column| Entry::new(column, value));
-        if column < context.problem.program.columns.len() {
-            entries.push(Entry::new(column, value));
-        } else if column == view.columns.threshold {
-            entries.extend(own(split.threshold));
-        } else if let Some(offset) = column.checked_sub(view.columns.given_up(0)) {
-            let sample = offset / 2;
-            match view.case.fates[sample] {
-                _ if column == view.columns.shortfall(sample) => entries.extend(own(split.shortfalls[sample])),
-                Fate::GivenUp => constant += value,
-                _ => entries.extend(own(split.given_up[sample])),
-            }
-        } else if let Tag::Condition { condition, .. } = cut.tag {
-            entries.extend(view.block.conditions[condition].base.times(value).entries);
-            entries.extend(split.threshold.map(|column| Entry::new(column, -value)));
-        }
-    }
-    Affine::new(entries, constant)
 }

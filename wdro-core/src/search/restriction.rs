@@ -219,10 +219,10 @@ impl<'a> Restriction<'a> {
             last.extend_from_slice(self.point());
             // Cuts are dropped only while the cost rises, so the loop cannot cycle.
             if let LpOutcome::Optimal(cost) = outcome
-                && cost > best + ROUGH * cost.abs()
+                && cost > best + 1e-12 * cost.abs()
             {
                 best = cost;
-                self.master.purge(4)?;
+                self.master.purge(2)?;
             }
             self.master.add(cuts)?;
         }

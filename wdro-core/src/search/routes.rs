@@ -7,7 +7,7 @@ use super::homogeneous::homogenized;
 use super::linear::{Cut, Master, Tag};
 use super::mip::{Scope, branch_and_cut};
 use super::restriction::{Choice, Restricted, Restriction};
-use super::tree::{Effort, Relaxation, search};
+use super::tree::{Effort, Node, Relaxation, search};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::Affine;
@@ -58,9 +58,13 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
         return solve_convex(context);
     }
     if !context.settings.devices.heuristics {
-        return search(context, LocalSearch::new(context)?);
+        return search(context, LocalSearch::new(context)?, Node::screened_root(context));
     }
     let (mut local, convex) = warm_start(context)?;
+    let root = Node::screened_root(context);
+    if root.is_convex() && !context.was_stopped() {
+        return Ok(finding(&local, convex));
+    }
     if convex == f64::INFINITY && context.integers.is_empty() && !might_be_feasible(context, &mut local)? {
         return Ok(Finding::Bound(f64::INFINITY));
     }
@@ -72,7 +76,7 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
         local.walk(Choice { integers, ..Choice::none(context) })?;
         context.log(format_args!("local search"), f64::NEG_INFINITY);
     }
-    if local.unbounded.is_some() { Ok(Finding::Unbounded) } else { search(context, local) }
+    if local.unbounded.is_some() { Ok(Finding::Unbounded) } else { search(context, local, root) }
 }
 
 /// Bounds that keep every decision as good as the incumbent, with room to spare.

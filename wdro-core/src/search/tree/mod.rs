@@ -12,6 +12,7 @@ mod relaxation;
 mod tighten;
 mod worker;
 
+pub(super) use node::Node;
 pub(super) use relaxation::Relaxation;
 pub(super) use tighten::Effort;
 pub(super) use worker::search;

@@ -45,7 +45,7 @@ impl Node {
     }
 
     /// The root, less the samples that their distances alone keep safe.
-    pub(super) fn screened_root(context: &Context) -> Self {
+    pub(crate) fn screened_root(context: &Context) -> Self {
         let mut root = Self::root(context);
         if context.settings.devices.tightening {
             for (block, case) in context.problem.blocks.iter().zip(&mut root.cases) {
@@ -53,6 +53,11 @@ impl Node {
             }
         }
         root
+    }
+
+    /// Whether no sample can be given up.
+    pub(crate) fn is_convex(&self) -> bool {
+        self.cases.iter().all(|case| case.counts.most == 0)
     }
 
     pub(super) fn propagate(&mut self, context: &Context) -> Result<(), Empty> {

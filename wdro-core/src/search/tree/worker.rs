@@ -35,10 +35,10 @@ struct Shared {
 }
 
 /// Searches the whole problem. The calling thread works too, with the local search that it has warmed up.
-pub(crate) fn search<'a>(context: &'a Context<'a>, local: LocalSearch<'a>) -> Result<Finding> {
+pub(crate) fn search<'a>(context: &'a Context<'a>, local: LocalSearch<'a>, root: Node) -> Result<Finding> {
     let shared = Shared { queue: Queue::new(), nodes: AtomicUsize::new(0), unbounded: AtomicBool::new(false) };
     let mut first = Worker::new(context, &shared, local)?;
-    shared.queue.push(first.process(Node::screened_root(context))?);
+    shared.queue.push(first.process(root)?);
     let helpers = if shared.queue.len() > 1 { context.settings.threads - 1 } else { 0 };
     let halting = |result: Result<()>| result.inspect_err(|_| shared.queue.halt());
     std::thread::scope(|scope| {

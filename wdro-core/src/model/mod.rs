@@ -16,12 +16,11 @@ mod variables;
 
 pub use chance::{ChanceConstraint, ChanceFamily, ChanceId};
 pub(crate) use checked::{
-    Atom, Chance, Checked, Condition, Domain, Family, Function, Id, Kind, Label, Loss, Measure, Relation, Requirement,
-    Sense, Weighted,
+    Atom, Chance, Checked, Condition, Domain, Family, Function, Id, Kind, Loss, Measure, Relation, Requirement, Sense,
 };
 pub use constraint::{Constraint, ConstraintId};
 pub use convex::{Convex, WorstCase};
 pub use declared::{Declaration, Model};
-pub(crate) use names::{Names, VariableFamily};
+pub(crate) use names::VariableFamily;
 pub use safety::{SafetySet, Support};
 pub use variables::{Bounds, Ranges};

@@ -90,12 +90,6 @@ impl Block {
         }
         least
     }
-
-    /// The least ν at a point.
-    pub fn length(&self, x: &[f64]) -> f64 {
-        let norm = |normal: &Vec<Affine>| self.dual.norm(&normal.iter().map(|entry| entry.at(x)).collect::<Vec<_>>());
-        self.normals.iter().map(norm).reduce(f64::max).unwrap_or(1.0)
-    }
 }
 
 impl Slack {

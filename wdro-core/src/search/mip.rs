@@ -1,7 +1,8 @@
 //! Hands a program to SCIP's branch-and-cut, and trusts only what survives a repair and the closed form.
 //!
-//! SCIP takes second-order cones as they are. Any other cone is replaced by tangents, and the program is solved again
-//! with more of them until a certified decision meets the bound.
+//! SCIP takes second-order cones as they are, unless there are indicators: a relaxation may then be unbounded, and SCIP
+//! would branch on the cone without end. Any other cone is replaced by tangents, and the program is solved again with
+//! more of them until a certified decision meets the bound.
 
 use super::context::Context;
 use super::heuristics::LocalSearch;
@@ -9,7 +10,7 @@ use super::linear::{OuterCone, Probe};
 use super::restriction::{Choice, Restricted, worst};
 use crate::error::Result;
 use crate::expr::Affine;
-use crate::program::{Program, Row};
+use crate::program::{Cone, Program, Row};
 use crate::scip::{MipSettings, MipStatus, solve_mip};
 
 /// SCIP's feasibility tolerance at first, and after an answer that no repair could bring within the gap.
@@ -36,7 +37,8 @@ pub(super) fn branch_and_cut(
     near: &[f64],
     scope: Scope,
 ) -> Result<f64> {
-    let (quadratic, others) = std::mem::take(&mut program.cones).into_iter().partition(|cone| cone.exponent == 2.0);
+    let native = |cone: &Cone| cone.exponent == 2.0 && program.indicators.is_empty();
+    let (quadratic, others) = std::mem::take(&mut program.cones).into_iter().partition(native);
     let others: Vec<_> = others;
     program.cones = quadratic;
     let outer: Vec<OuterCone> = others.into_iter().map(|cone| OuterCone::new(&mut program, cone)).collect();

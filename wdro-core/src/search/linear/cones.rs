@@ -60,10 +60,11 @@ impl OuterCone {
         if excess <= tolerance * norm.max(1.0) {
             return;
         }
-        let least = (0.1 * excess / entries.len() as f64).max(0.5 * tolerance);
+        // An entry has its part of the excess, so its tangent is magnified for the LP to see that part.
+        let (count, least) = (entries.len() as f64, (0.02 * excess).max(0.5 * tolerance));
         let before = cuts.len();
         let tangents = entries.iter().enumerate().filter_map(|(k, entry)| self.tangent(k, entry / norm));
-        cuts.extend(tangents.filter(|tangent| probe.of(tangent) < -least));
+        cuts.extend(tangents.map(|tangent| tangent.times(count)).filter(|tangent| probe.of(tangent) < -least));
         if cuts.len() == before {
             // The excess is spread too thinly for any one tangent to show it, so cut with their sum.
             let (bound, slope) = (Affine::column(self.bound), |e: &f64| (e.abs() / norm).powf(self.exponent - 1.0));

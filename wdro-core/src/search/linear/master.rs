@@ -175,6 +175,8 @@ impl<'a> Master<'a> {
         for (active, &status) in self.cuts.iter_mut().zip(&basis.rows[first..]) {
             let spare = status == BasisStatus::BASIC;
             active.idle = if spare { active.idle + 1 } else { 0 };
+            // A slack tangent still keeps its entry from swinging back, and is cheap to hold.
+            let patience = if active.cut.tag == Tag::Tangent { 8 * patience } else { patience };
             doomed.push(spare && (active.released || active.idle > patience));
         }
         self.delete(&doomed)

@@ -1,0 +1,7 @@
+//! Models are solved, and decisions certified, through the public API.
+
+mod cases;
+mod closed_forms;
+mod edges;
+mod limits;
+mod programs;

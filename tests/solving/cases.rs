@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use wdro::prelude::*;
 
-use crate::common::shared;
+use crate::public;
 
 #[derive(Deserialize)]
 struct Case {
@@ -57,7 +57,7 @@ fn model_of(case: &Case) -> Model {
 }
 
 fn check_all(method: Method, key: &str) {
-    let Some(folder) = shared("cases") else { return };
+    let Some(folder) = public::data("../cases") else { return };
     let mut checked = 0;
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let case: Case = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
@@ -93,7 +93,7 @@ fn the_cvar_approximation_has_its_known_values() {
 
 #[test]
 fn a_restaurants_stock_has_its_known_cost() {
-    let Some(path) = shared("data/yaz/yaz_target.csv") else { return };
+    let Some(path) = public::data("yaz/yaz_target.csv") else { return };
     let (ξ, cost) = (RandomVector::from_csv(path).unwrap(), [3.0, 4.0, 5.0, 2.0, 2.5, 4.5, 6.0]);
     let mut model = Model::new();
     variables!(model; stock[0..7] >= 0);
@@ -106,7 +106,7 @@ fn a_restaurants_stock_has_its_known_cost() {
 
 #[test]
 fn a_portfolio_of_industries_has_its_known_cost() {
-    let Some(path) = shared("data/french/french.csv") else { return };
+    let Some(path) = public::data("french/french.csv") else { return };
     let returns = RandomVector::from_csv(path).unwrap();
     let ξ = RandomVector::from_matrix(returns.samples().view((819 - 240, 5), (240, 12)).add_scalar(1.0)).unwrap();
     let mut model = Model::new();

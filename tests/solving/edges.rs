@@ -121,7 +121,7 @@ fn data_far_from_zero_keep_their_spread() {
         let ξ = RandomVector::from_rows((1..=10).map(|i| [offset + f64::from(i), offset + f64::from(i)])).unwrap();
         let mut model = Model::new();
         variables!(model; x[0..2]);
-        model.minimize(x.sum() - 2 * offset);
+        model.minimize(x.sum() - 2.0 * offset);
         model.add(chance_constraint!(P[x[k] >= ξ[k] for k in 0..2] >= 0.8 over wasserstein(0.05, Norm::L2)));
         let solution = model.solve_with(&Options::new().method(method)).unwrap();
         assert!(solution.bound().is_none_or(|bound| bound <= 19.0 + 1e-5), "{solution}");

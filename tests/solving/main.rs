@@ -5,3 +5,5 @@ mod closed_forms;
 mod edges;
 mod limits;
 mod programs;
+#[path = "../files/public.rs"]
+mod public;

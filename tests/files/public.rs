@@ -1,0 +1,14 @@
+//! Finds the public data sets, which are not part of the repository.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub fn data(name: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
+    if !path.exists() {
+        assert!(std::env::var_os("CI").is_none(), "{} is absent", path.display());
+        std::io::stderr().write_all(format!("skipped: {} is absent\n", path.display()).as_bytes()).unwrap();
+        return None;
+    }
+    Some(path)
+}

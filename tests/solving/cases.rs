@@ -35,7 +35,11 @@ fn model_of(case: &Case) -> Model {
         if case.variables[j]["integer"] == true { bounds.integer() } else { bounds }
     });
     let objective: Linear = x.iter().zip(&case.objective).map(|(x, cost)| cost * x).sum();
-    if case.maximize { model.maximize(objective) } else { model.minimize(objective) }
+    if case.maximize {
+        model.maximize(objective)
+    } else {
+        model.minimize(objective)
+    }
     let certain = |terms: &Terms| terms.x.iter().map(|&(j, a)| a * x[j]).sum::<Linear>() + terms.constant;
     model.add(case.rows.iter().map(|row| Constraint::at_most(certain(row), 0)).collect::<Constraint>());
     for chance in &case.chance {
@@ -47,7 +51,10 @@ fn model_of(case: &Case) -> Model {
         };
         let condition = |terms: Terms| {
             let products: BiAffine = terms.x_xi.iter().map(|&(j, k, a)| a * x[j] * ξ[k]).sum();
-            SafetySet::at_most(products + terms.xi.iter().map(|&(k, a)| a * ξ[k]).sum::<Uncertain>() + certain(&terms), 0)
+            SafetySet::at_most(
+                products + terms.xi.iter().map(|&(k, a)| a * ξ[k]).sum::<Uncertain>() + certain(&terms),
+                0,
+            )
         };
         let conditions = Vec::<Terms>::deserialize(&chance["conditions"]).unwrap().into_iter().map(condition).collect();
         let ball = Ambiguity::wasserstein(chance["radius"].as_f64().unwrap(), Norm::Lp(exponent));
@@ -63,7 +70,8 @@ fn check_all(method: Method, key: &str) {
         let case: Case = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
         let result = model_of(&case).solve_with(&Options::new().method(method).gap(1e-6));
         match (case.expect["status"].as_str().unwrap(), case.expect[key].as_f64(), result) {
-            ("infeasible", _, Err(wdro::Error::Infeasible { .. })) | ("unbounded", _, Err(wdro::Error::Unbounded { .. })) => {}
+            ("infeasible", _, Err(wdro::Error::Infeasible { .. }))
+            | ("unbounded", _, Err(wdro::Error::Unbounded { .. })) => {}
             ("optimal", None, Ok(_)) => {}
             ("optimal", Some(known), Ok(solution)) => {
                 assert!((solution.objective() / known - 1.0).abs() < 1e-5, "{path:?}: {solution}\nexpected {known}");
@@ -98,7 +106,8 @@ fn a_restaurants_stock_has_its_known_cost() {
     let mut model = Model::new();
     variables!(model; stock[0..7] >= 0);
     model.minimize(sum!(cost[k] * stock[k] for k in 0..7));
-    let service = model.add(chance_constraint!(P[stock[k] >= ξ[k] for k in 0..7] >= 0.9 over wasserstein(0.05, Norm::L2)));
+    let service =
+        model.add(chance_constraint!(P[stock[k] >= ξ[k] for k in 0..7] >= 0.9 over wasserstein(0.05, Norm::L2)));
     let solution = model.solve().unwrap();
     assert!(solution.is_optimal() && (solution.objective() / 992.545455 - 1.0).abs() < 1e-4, "{solution}");
     assert!(solution.certificate(service).worst_case_violation() <= 0.1);

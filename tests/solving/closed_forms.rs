@@ -69,7 +69,12 @@ fn the_worst_case_distribution_lies_in_the_ball_and_attains_the_violation() {
         let (worst, mut cost, mut unsafe_mass) = (certificate.worst_case_distribution(), 0.0, 0.0);
         for ((atom, &weight), &source) in worst.atoms().row_iter().zip(worst.weights()).zip(worst.sources()) {
             let steps = (0..3).map(|k| weights[k] * (atom[k] - ξ.samples()[(source, k)]).abs());
-            cost += weight * if p.is_finite() { steps.map(|s| s.powf(p)).sum::<f64>().powf(1.0 / p) } else { steps.fold(0.0, f64::max) };
+            cost += weight
+                * if p.is_finite() {
+                    steps.map(|s| s.powf(p)).sum::<f64>().powf(1.0 / p)
+                } else {
+                    steps.fold(0.0, f64::max)
+                };
             unsafe_mass += if (&normals * atom.transpose()).max() >= 1.0 - 1e-9 { weight } else { 0.0 };
         }
         assert!(close(worst.weights().iter().sum(), 1.0) && close(cost, 0.05), "p = {p}: cost {cost}");
@@ -85,7 +90,8 @@ fn the_value_at_risk_is_where_the_violation_meets_the_risk() {
         let (risk, radius) = (rng.random_range(0.01..0.9), rng.random_range(0.001..1.0));
         let level = worst_case_value_at_risk(&losses, risk, radius).unwrap();
         let ξ = RandomVector::from_rows(losses.chunks(1)).unwrap();
-        let certificate = chance_constraint!(P[ξ[0] < level] >= 1 - risk over wasserstein(radius, Norm::L1)).certify().unwrap();
+        let certificate =
+            chance_constraint!(P[ξ[0] < level] >= 1 - risk over wasserstein(radius, Norm::L1)).certify().unwrap();
         assert!(close(certificate.worst_case_violation(), risk));
     }
     assert!(worst_case_value_at_risk(&[], 0.1, 0.1).is_err() && worst_case_value_at_risk(&[1.0], 1.0, 0.1).is_err());

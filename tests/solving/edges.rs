@@ -146,6 +146,8 @@ fn another_models_handles_are_refused_with_the_place() {
         solution.violation_on(chance, &one_to(2)).unwrap_err(),
     ];
     for error in errors {
-        assert!(matches!(error, Error::Invalid { mistake: Mistake::ForeignModel, location, .. } if location.file() == file!()));
+        assert!(
+            matches!(error, Error::Invalid { mistake: Mistake::ForeignModel, location, .. } if location.file() == file!())
+        );
     }
 }

@@ -16,7 +16,8 @@ fn stocking(samples: usize, items: usize) -> (Model, ChanceId, Vars) {
     let (mut model, ξ) = (Model::new(), RandomVector::from_matrix(demand).unwrap());
     variables!(model; x[0..items] >= 0);
     model.minimize(x.sum());
-    let service = model.add(chance_constraint!(P[x[k] >= ξ[k] for k in 0..items] >= 0.7 over wasserstein(0.002, Norm::L2)));
+    let service =
+        model.add(chance_constraint!(P[x[k] >= ξ[k] for k in 0..items] >= 0.7 over wasserstein(0.002, Norm::L2)));
     (model, service, x.clone())
 }
 
@@ -38,7 +39,10 @@ fn a_limit_returns_a_certified_decision_or_says_that_there_is_none() {
     let (model, service, _) = stocking(1500, 30);
     for method in [Method::Exact, Method::BigM] {
         let options = Options::new().method(method);
-        assert!(matches!(model.solve_with(&options.clone().time_limit(Duration::ZERO)), Err(Error::LimitReached { .. })));
+        assert!(matches!(
+            model.solve_with(&options.clone().time_limit(Duration::ZERO)),
+            Err(Error::LimitReached { .. })
+        ));
         let solution = model.solve_with(&options.time_limit(Duration::from_secs(3))).unwrap();
         assert!(solution.status() == Status::LimitReached && solution.certificate(service).holds(), "{solution}");
         assert!(solution.bound().is_none_or(|bound| bound < solution.objective()));
@@ -81,7 +85,9 @@ fn a_bad_option_is_named_with_its_place() {
     ] {
         let error = model.solve_with(&options).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
-        assert!(matches!(error, Error::Invalid { mistake: Mistake::Setting, location, .. } if location.file() == file!()));
+        assert!(
+            matches!(error, Error::Invalid { mistake: Mistake::Setting, location, .. } if location.file() == file!())
+        );
     }
     assert!(model.solve_with(&Options::new().time_limit(Duration::MAX)).unwrap().is_optimal());
 }

@@ -93,7 +93,13 @@ impl Evaluation {
             return 1.0;
         }
         let (a, b) = (self.violations as f64 + 1.0, (self.sample_count - self.violations) as f64);
-        confidence.inv_inc_beta(a, b, a.ln_beta(b))
+        // By bisection, since the crate's own inverse never returns for some large counts.
+        let (ln_beta, mut below, mut above) = (a.ln_beta(b), 0.0_f64, 1.0);
+        for _ in 0..64 {
+            let middle = below.midpoint(above);
+            if middle.inc_beta(a, b, ln_beta) < confidence { below = middle } else { above = middle }
+        }
+        above
     }
 }
 

@@ -63,9 +63,9 @@ impl Skeleton {
         let mut blocks: Vec<BlockColumns> = problem.blocks.iter().map(|block| add_block(&mut program, block)).collect();
         let cones = std::mem::take(&mut program.cones).into_iter().map(|c| OuterCone::new(&mut program, c)).collect();
         if program.columns.is_empty() {
- // SoPlex does not solve an LP that has no column.
- program.add_column(String::new(), Domain::between(0.0, 0.0));
-}
+            // SoPlex does not solve an LP that has no column.
+            program.add_column(String::new(), Domain::between(0.0, 0.0));
+        }
         let mut width = program.columns.len();
         for (columns, block) in blocks.iter_mut().zip(&problem.blocks) {
             columns.first_sample = width;

@@ -25,7 +25,6 @@ pub(crate) struct Relaxation<'a> {
     separator: Separator,
     /// The snapshot that the LP is at, which saves restoring it for a child.
     current: Arc<Snapshot>,
-    narrowed: Vec<usize>,
 }
 
 /// When the cut loop gives way to branching.
@@ -43,14 +42,7 @@ impl<'a> Relaxation<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Result<Self> {
         let master = Master::new(&context.skeleton)?;
         let varies = context.problem.blocks.iter().any(|block| block.varies());
-        Ok(Self {
-            context,
-            master,
-            varies,
-            separator: Separator::default(),
-            current: Arc::default(),
-            narrowed: Vec::new(),
-        })
+        Ok(Self { context, master, varies, separator: Separator::default(), current: Arc::default() })
     }
 
     pub(super) fn view<'n>(context: &'n Context, node: &'n Node, position: usize) -> View<'n> {
@@ -75,18 +67,14 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
-    /// Sets the columns' bounds to the node's.
+    /// Sets every bound that a node can change, so that nothing is left over from the last.
     pub(super) fn impose(&mut self, node: &Node) -> Result<()> {
         let (master, skeleton) = (&mut self.master, &self.context.skeleton);
-        for column in self.narrowed.drain(..) {
-            if node.columns.binary_search_by_key(&column, |narrowed| narrowed.column).is_err() {
-                master.set_bounds(column, skeleton.bounds(column))?;
-            }
-        }
-        for narrowed in node.columns.iter() {
-            let bounds = narrowed.bounds.meet(skeleton.bounds(narrowed.column));
-            master.set_bounds(narrowed.column, Interval::new(bounds.lower.min(bounds.upper), bounds.upper))?;
-            self.narrowed.push(narrowed.column);
+        let mut narrowed = node.columns.iter().peekable();
+        for column in 0..self.context.problem.program.columns.len() {
+            let own = skeleton.bounds(column);
+            let bounds = narrowed.next_if(|next| next.column == column).map_or(own, |next| next.bounds.meet(own));
+            master.set_bounds(column, Interval::new(bounds.lower.min(bounds.upper), bounds.upper))?;
         }
         for (case, columns) in node.cases.iter().zip(&skeleton.blocks) {
             master.set_bounds(columns.threshold, case.window)?;

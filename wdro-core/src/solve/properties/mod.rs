@@ -89,11 +89,39 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
     assert!(judged * 4 >= seeds().end * 3, "the oracle failed too often");
 }
 
+/// With too many samples to enumerate, the trees are deep. The plainest search is then the reference for the others.
+fn deep_searches_agree(class: Class, ball: Ball) {
+    let none = Devices { heuristics: false, tightening: false, windows: false, hand_off: false };
+    for seed in seeds().step_by(3) {
+        let spec = Spec::with_more_samples(class, ball, seed + 1000, if class == Class::Two { 7 } else { 14 });
+        let least = match spec.model().solve_with(&with(none).gap(1e-7)) {
+            Ok(solution) => cost(&spec, &solution),
+            Err(Error::Infeasible { .. }) => f64::INFINITY,
+            Err(Error::Unbounded { .. }) => f64::NEG_INFINITY,
+            Err(error) => panic!("{class:?} {ball:?} seed {seed}: {error}"),
+        };
+        for devices in [Devices::default(), Devices { heuristics: false, ..Devices::default() }] {
+            assert_exact(&spec, &with(devices), least, &format!("{class:?} {ball:?} deep seed {seed}, {devices:?}"));
+        }
+    }
+}
+
+/// A box from a node that tightening had emptied must not outlive it, or it cuts off this optimum.
+#[test]
+fn bounds_do_not_leak_between_nodes() {
+    let (spec, devices) = (
+        Spec::new(Class::Free, Ball::Wasserstein, 44),
+        Devices { heuristics: false, windows: false, ..Devices::default() },
+    );
+    assert_exact(&spec, &with(devices), oracle::least_cost(&spec), "free variables");
+}
+
 macro_rules! classes {
     ($($name:ident: $class:ident over $ball:ident,)*) => {$(
         #[test]
         fn $name() {
             agrees_with_enumeration(Class::$class, Ball::$ball);
+            deep_searches_agree(Class::$class, Ball::$ball);
         }
     )*};
 }

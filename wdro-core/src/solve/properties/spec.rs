@@ -69,10 +69,14 @@ pub struct Spec {
 
 impl Spec {
     pub fn new(class: Class, ball: Ball, seed: u64) -> Self {
+        Self::with_more_samples(class, ball, seed, 0)
+    }
+
+    pub fn with_more_samples(class: Class, ball: Ball, seed: u64, more: usize) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let n = rng.random_range(2..4);
         let dim = if class == Class::SharedNorm { 2 * n } else { n };
-        let count = if class == Class::Two { 5 } else { rng.random_range(5..9) };
+        let count = more + if class == Class::Two { 5 } else { rng.random_range(5..9) };
         // Coarse values make ties common, and an outlier now and then makes giving up worthwhile.
         let mut draw = |low: f64, high: f64| (rng.random_range(low..high) * 20.0_f64).round() / 20.0;
         let centre = if class == Class::Free { 0.0 } else { 1.2 };

@@ -21,7 +21,10 @@ fn seeded_demand() -> wdro::Result<RandomVector> {
 
 fn tune() -> Result<(), Box<dyn std::error::Error>> {
     let mut arguments = std::env::args_os().skip(1);
-    let days = arguments.next().map_or_else(seeded_demand, RandomVector::from_csv)?;
+    let days = match arguments.next() {
+        Some(path) => RandomVector::from_csv(path)?,
+        None => seeded_demand()?,
+    };
     let count = days.sample_count();
     let training = arguments.next().map_or(Some(100.min(count / 2)), |rows| rows.to_str()?.parse().ok());
     let Some(training) = training.filter(|rows| (5..count).contains(rows)) else {

@@ -56,11 +56,10 @@ fn distance(returns: &[f64], held: &[f64], target: f64) -> f64 {
         let excess = falling.iter().map(|(ξ, x)| ξ * x).sum::<f64>() - target;
         let length: f64 = falling.iter().map(|(_, x)| x * x).sum();
         let step = (excess / length).max(0.0);
-        let stopped: f64 = falling.extract_if(.., |(ξ, x)| *ξ < step * *x).map(|(ξ, _)| ξ * ξ).sum();
-        if stopped == 0.0 {
+        if falling.iter().all(|(ξ, x)| *ξ >= step * x) {
             return (squares + step * step * length).sqrt();
         }
-        squares += stopped;
+        squares += falling.extract_if(.., |(ξ, x)| *ξ < step * *x).map(|(ξ, _)| ξ * ξ).sum::<f64>();
     }
 }
 

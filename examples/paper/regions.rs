@@ -10,11 +10,11 @@ use crate::bicriteria::least;
 use crate::run::{Fallible, Run};
 
 /// At the paper's usual 0.1, no positive radius lets any of ten samples be given up, and every region is convex.
-const RISK: f64 = 0.3;
-const RADII: [f64; 3] = [0.0, 0.01, 0.2];
+const RISK: f64 = 0.5;
+const RADII: [f64; 3] = [0.0, 0.005, 0.2];
 const MEAN: f64 = 5.0;
 /// Shipments are shown up to this. The factory can make more.
-const EDGE: f64 = 7.5;
+const EDGE: f64 = 7.0;
 const STEPS: u32 = 600;
 
 #[derive(Serialize)]

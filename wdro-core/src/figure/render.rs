@@ -71,7 +71,7 @@ fn legend<'a>(figure: &'a Figure, plot: &Plot) -> Vec<Entry<'a>> {
             0 => name,
             hidden => format!("{name} ({hidden} not shown)"),
         };
-        let width = SWATCH + 18 + (text.chars().count() as f64 * CHARACTER * TEXT) as i32;
+        let width = SWATCH + 28 + (text.chars().count() as f64 * CHARACTER * TEXT) as i32;
         if x > LEGEND_MARGIN && x + width > WIDTH {
             (x, y) = (LEGEND_MARGIN, y + LEGEND_ROW);
         }

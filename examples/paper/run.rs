@@ -56,7 +56,7 @@ impl Run {
     }
 
     fn time_limit(&self) -> Duration {
-        Duration::from_secs(self.pick(10, 3600))
+        Duration::from_secs(self.pick(120, 3600))
     }
 
     /// One thread for each solve, as in the paper.

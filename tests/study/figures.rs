@@ -50,7 +50,7 @@ fn each_method_has_one_line() {
     assert!(texts(&svg).ends_with(&["target 90%", "a", "b"]));
 }
 
-/// At risk 0.2, four and a half of 23 samples are made unsafe, so one is moved in part.
+/// At risk 0.2, the worst case makes 4.6 of 23 samples unsafe, so one is moved in part; of 20 it makes just 4 unsafe.
 #[test]
 fn transport_is_drawn_in_two_dimensions_only() {
     let drawn = |ξ: RandomVector| {
@@ -60,6 +60,9 @@ fn transport_is_drawn_in_two_dimensions_only() {
     let svg = drawn(demand(23, 2, 0).with_names(["fish", "steak"]).unwrap()).unwrap().to_svg();
     for text in ["Worst-case violation 0.2000 at radius 0.01", "fish", "steak", "safety set", "moved in part"] {
         assert!(texts(&svg).contains(&text), "{text}");
+    }
+    for seed in 0..8 {
+        assert!(!drawn(demand(20, 2, seed)).unwrap().to_svg().contains("moved in part"), "seed {seed}");
     }
     assert!(drawn(demand(23, 3, 0)).unwrap_err().to_string().contains("2 components, not 3"));
 }

@@ -13,6 +13,8 @@ use crate::error::{Fault, Mistake, Result};
 const MARGIN: f64 = 0.12;
 /// Both axes get the same unit, so that distances look true, unless that would stretch one by more than this factor.
 const MOST_STRETCH: f64 = 3.0;
+/// A share of a sample that is moved, or left behind, only because the solver rounds.
+const ROUNDING: f64 = 1e-6;
 
 impl Figure {
     /// The samples of a random vector of two components, the decision's safety set, and the moves by which the
@@ -29,9 +31,10 @@ impl Figure {
         let (mut arrows, mut whole, mut partial) = (Vec::new(), Vec::new(), Vec::new());
         for (row, (&source, &weight)) in worst.sources().iter().zip(worst.weights()).enumerate() {
             let atom = [worst.atoms()[(row, 0)], worst.atoms()[(row, 1)]];
-            if atom != sample(source) {
+            let share = weight * vector.sample_count() as f64;
+            if atom != sample(source) && share > ROUNDING {
                 arrows.extend([sample(source), atom]);
-                if weight * (vector.sample_count() as f64) < 1.0 - 1e-9 { &mut partial } else { &mut whole }.push(atom);
+                if share < 1.0 - ROUNDING { &mut partial } else { &mut whole }.push(atom);
             }
         }
         let given_up = certificate.unsafe_samples(vector, 0.0);

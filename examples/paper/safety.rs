@@ -154,7 +154,7 @@ fn try_out(run: &Run, job: Job) -> Fallible<Option<Outcome>> {
         law.draw(means, samples, rng)
     })?;
     // The paper's "maximum cumulative demand" is taken here as the sum of each centre's largest. With the largest sum,
-    // the factories could hardly ever make enough to meet exponential demand 90% of the time.
+    // the factories may be unable to make enough to meet exponential demand 90% of the time.
     let peaks: f64 = transport.demand.samples().column_iter().map(|centre| centre.max()).sum();
     let factor = 1.5 * peaks / transport.capacity.iter().sum::<f64>();
     transport.capacity.iter_mut().for_each(|capacity| *capacity *= factor);

@@ -5,6 +5,7 @@ mod errors;
 mod exchange;
 mod fixture;
 mod options;
+mod public;
 mod real;
 mod saved;
 mod vector;

@@ -1,21 +1,11 @@
 //! Public data sets, which are not part of the repository, against a plain split at each comma.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use wdro::{Error, Missing, RandomVector, SampleReader};
 
 use crate::fixture::{assert_noted, rows};
-
-fn data(name: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(name);
-    if !path.exists() {
-        assert!(std::env::var_os("CI").is_none(), "{} is absent", path.display());
-        std::io::stderr().write_all(format!("skipped: {} is absent\n", path.display()).as_bytes()).unwrap();
-        return None;
-    }
-    Some(path)
-}
+use crate::public::data;
 
 /// The last `count` cells of each line below the header, with 0 for a blank.
 fn last_cells(path: &Path, count: usize) -> Vec<Vec<f64>> {

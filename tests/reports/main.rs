@@ -1,0 +1,8 @@
+//! What a solution, or the lack of one, says of itself.
+
+mod fixture;
+mod html;
+mod infeasible;
+mod json;
+mod prices;
+mod samples;

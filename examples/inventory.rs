@@ -19,35 +19,49 @@ fn main() -> wdro::Result<()> {
 
 /// Returns the share of the later days on which something runs out: with each product alone, classical, and tuned.
 fn run(demand: &RandomVector) -> wdro::Result<Vec<f64>> {
+    // ANCHOR: split
     let (days, products) = (demand.sample_count(), demand.dim());
     let known = (days / 2).min(100);
     let (ξ, later) = (demand.select(0..known)?, demand.select(known..days)?);
+    // ANCHOR_END: split
     println!("{demand}\nplanning on {known} days, testing on {}\n", later.sample_count());
 
+    // ANCHOR: model
     let mut model = Model::new();
     variables!(model; stock[0..products] >= 0);
     model.minimize(stock.sum());
-
-    // The usual rule: each product is in stock on nine days in ten, but not on the same days.
     let mut alone = model.clone();
-    alone.add(chance_constraint!(P[stock[k] >= ξ[k]] >= 1 - RISK over empirical() for k in 0..products));
 
     let covered = safety_set!(stock[k] >= ξ[k] for k in 0..products);
     let service = chance_constraint!(P[ξ in covered] >= 1 - RISK over wasserstein(0, Norm::L2.standardized()));
     let service = model.add(service.named("service"));
+
+    // The usual rule, for comparison: each product is in stock on nine days in ten, but not on the same days.
+    alone.add(chance_constraint!(P[stock[k] >= ξ[k]] >= 1 - RISK over empirical() for k in 0..products));
+    // ANCHOR_END: model
+
+    // ANCHOR: tuning
     let study = CrossValidation::new(service).radii([0.0, 0.01, 0.02, 0.05, 0.1, 0.2]).contiguous().confidence(0.8);
     let tuning = study.run(&model)?;
     println!("{tuning}\n");
+    let tuned = tuning.solution()?;
+    // ANCHOR_END: tuning
 
     println!("{:<20} {:>12} {:>17}", "plan", "total stock", "later days short");
-    let (tuned, mut shares) = (tuning.solution()?, Vec::new());
+    let mut shares = Vec::new();
     for (name, plan) in [("each product alone", &alone.solve()?), ("classical", &model.solve()?), ("tuned", tuned)] {
         let decision = (0..products).map(|k| (stock[k], plan.value(stock[k])));
         let short = model.certify(service, decision)?.violation_on(&later)?;
         println!("{name:<20} {:>12.1} {:>16.1}%", plan.objective(), 100.0 * short);
         shares.push(short);
     }
-    println!("\n{:.1}\n\n{}", tuned.values(stock), tuned.explain(service)?);
+    println!();
+
+    // ANCHOR: validation
+    println!("{:.1}", tuned.values(stock));
+    println!("later days: {}", tuned.evaluate(service, &later)?);
+    println!("{}", tuned.explain(service)?);
+    // ANCHOR_END: validation
     Ok(shares)
 }
 

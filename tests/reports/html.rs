@@ -84,8 +84,12 @@ fn a_large_model_is_abridged_visibly_and_stays_small() {
 }
 
 #[test]
-fn a_model_with_nothing_in_it_has_a_report() {
-    assert!(parsed(&Model::new().solve().unwrap().to_html()).1.contains(&"Solution: optimal".to_owned()));
+fn a_section_with_nothing_to_say_is_left_out() {
+    let mut model = Model::new();
+    variables!(model; 2 <= x <= 3);
+    model.maximize(x);
+    let text = parsed(&model.solve().unwrap().to_html()).1.join("|");
+    assert!(text.contains("|Decision|Variable|Value|Range|x|3|2 to 3|Model|maximize x|"), "{text}");
 }
 
 #[test]

@@ -25,22 +25,13 @@ fn a_conflict_is_given_by_name_and_line() {
     let first = line!() + 1;
     model.add(constraint!(x[k] <= [8, 30][k] for k in 0..2).named("shelf"));
     model.add(constraint!(x.sum() <= 100).named("innocent"));
-    model.add(
-        chance_constraint!(P[x[k] >= ξ[k] for k in 0..2] >= 0.75 over wasserstein(0.1, Norm::L2)).named("service"),
-    );
-    let expected = format!(
-        "the model is infeasible: within the variables' bounds, no decision meets\n  shelf[0] ({0}:{first})\n  service ({0}:{1})",
-        file!(),
-        model_line(&model, "service")
-    );
+    let service = chance_constraint!(P[x[k] >= ξ[k] for k in 0..2] >= 0.75 over wasserstein(0.1, Norm::L2));
+    model.add(service.named("service"));
+    let culprits = format!("\n  shelf[0] ({0}:{first})\n  service ({0}:{1})", file!(), first + 2);
+    let expected = format!("the model is infeasible: within the variables' bounds, no decision meets{culprits}");
     for method in [Method::Exact, Method::BigM, Method::Cvar, Method::Bonferroni] {
         assert_eq!(model.solve_with(&Options::new().method(method)).unwrap_err().to_string(), expected);
     }
-    assert!((first + 2..=first + 3).contains(&model_line(&model, "service")));
-}
-
-fn model_line(model: &Model, name: &str) -> u32 {
-    diagnosis(model).unwrap().conflicts().iter().find(|conflict| conflict.name() == name).unwrap().location().line()
 }
 
 #[test]

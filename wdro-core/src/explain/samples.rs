@@ -3,17 +3,18 @@
 use std::fmt;
 use std::panic::Location;
 
-use crate::ambiguity::{Certificate, Tail, cost_of_moving};
+use crate::ambiguity::{Certificate, Strictness, Tail, cost_of_moving};
 use crate::error::Result;
-use crate::expr::Form;
-use crate::model::ChanceId;
+use crate::model::{ChanceId, Condition};
 use crate::solve::{Solution, foreign};
 use crate::text::{abridged, number, plain};
 
 /// Distances to a condition count as equal within this share of their mean size: a solver leaves ties a hair apart.
-const TIE: f64 = 1e-5;
+const TIE: f64 = 1e-4;
 /// The same, as a share of the terms that cancel in a slack.
 const CANCELLATION: f64 = 1e-8;
+/// The same for a strict condition in a ball that counts samples, which the solver holds by a margin.
+const STRICT: f64 = 2e-5;
 /// A smaller part of a sample is moved only by rounding.
 const LEAST_MOVE: f64 = 1e-9;
 /// Entries of each list that `Display` shows.
@@ -81,7 +82,7 @@ impl Solution {
         let mut is_near = vec![false; slacks.len()];
         let mut conditions = Vec::new();
         for (m, condition) in chance.conditions.iter().enumerate() {
-            let side = Side::new(certificate, m, &condition.slack, &self.decision);
+            let side = Side::new(certificate, m, condition, &self.decision);
             is_near.iter_mut().zip(&side.distances).for_each(|(near, d)| *near |= *d <= farthest + side.tolerance);
             let breaks = |&&i: &&usize| side.distances[i] < -side.tolerance || side.distances[i] <= slacks[i];
             conditions.push(ExplainedCondition {
@@ -134,15 +135,16 @@ struct Side {
 }
 
 impl Side {
-    fn new(certificate: &Certificate, condition: usize, slack: &Form, x: &[f64]) -> Self {
-        let (half, ball) = (&certificate.set[condition], &certificate.ball);
+    fn new(certificate: &Certificate, position: usize, Condition { slack, strictness }: &Condition, x: &[f64]) -> Self {
+        let (half, ball) = (&certificate.set[position], &certificate.ball);
         let distances: Vec<f64> = (0..ball.centre.sample_count()).map(|i| half.distance(&ball.centre, i)).collect();
         let magnitude = slack.base.magnitude_at(x);
         if half.is_certain() {
             return Self { distances, tolerance: 0.0, is_tight_row: Some(slack.base.at(x) <= TIE * magnitude) };
         }
         let mean = distances.iter().map(|distance| distance.abs()).sum::<f64>() / distances.len() as f64;
-        let tolerance = TIE * mean + CANCELLATION * magnitude / ball.ground.dual_norm(&half.normal);
+        let share = if *strictness == Strictness::Strict && !ball.has_budget() { STRICT } else { CANCELLATION };
+        let tolerance = TIE * mean + share * magnitude / ball.ground.dual_norm(&half.normal);
         Self { distances, tolerance, is_tight_row: None }
     }
 
@@ -218,7 +220,7 @@ impl ExplainedCondition {
         &self.text
     }
 
-    /// Whether the chance constraint would fail if this condition alone were a hair tighter: by 10⁻⁵ of the samples'
+    /// Whether the chance constraint would fail if this condition alone were a hair tighter: by 10⁻⁴ of the samples'
     /// mean distance to it. With integer variables, often none binds.
     pub fn binds(&self) -> bool {
         self.binds

@@ -47,7 +47,7 @@ fn run(Market { cost, returns }: &Market) -> wdro::Result<Vec<[f64; 2]>> {
     let options = Options::new().time_limit(Duration::from_secs(10));
     println!("{:>8} {:>7} {:>9} {:>7} {:>13}  status", "radius", "method", "cost", "assets", "later misses");
     let mut rows = Vec::new();
-    for radius in [0.01, 0.05, 0.25].map(|share| share * spread) {
+    for radius in [0.01, 0.03, 0.1].map(|share| share * spread) {
         // ANCHOR: methods
         model.set_radius(goal, radius);
         let exact = model.solve_with(&options)?;

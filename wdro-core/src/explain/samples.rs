@@ -78,7 +78,7 @@ impl Solution {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         let (centre, slacks) = (&certificate.ball.centre, certificate.slacks());
         let given_up = certificate.unsafe_samples(centre, 0.0);
-        let farthest = farthest_move(certificate);
+        let (farthest, standing) = (farthest_move(certificate), Standing::new(certificate));
         let mut is_near = vec![false; slacks.len()];
         let mut conditions = Vec::new();
         for (m, condition) in chance.conditions.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Solution {
             let breaks = |&&i: &&usize| side.distances[i] < -side.tolerance || side.distances[i] <= slacks[i];
             conditions.push(ExplainedCondition {
                 text: self.model.condition_text(position, m),
-                binds: side.binds(certificate),
+                binds: side.binds(certificate, &standing),
                 broken_by: given_up.iter().filter(breaks).count(),
             });
         }
@@ -149,25 +149,42 @@ impl Side {
     }
 
     /// Moves the boundary inwards by the tolerance, and judges the constraint again.
-    fn binds(&self, certificate: &Certificate) -> bool {
-        if let Some(is_tight) = self.is_tight_row {
-            return is_tight;
+    fn binds(&self, certificate: &Certificate, standing: &Standing) -> bool {
+        let tighter = self.distances.iter().map(|distance| distance - self.tolerance);
+        match (self.is_tight_row, standing) {
+            (Some(is_tight), _) => is_tight,
+            (None, &Standing::Budget { tail, cost }) => {
+                let mut slacks: Vec<f64> = tighter.zip(certificate.slacks()).map(|(d, slack)| slack.min(d)).collect();
+                let after = cost_of_moving(&mut slacks, tail);
+                // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
+                let has_fallen = cost - after > 0.1 * tail.last_weight() * self.tolerance.min(cost);
+                has_fallen && after < certificate.radius() * slacks.len() as f64
+            }
+            (None, Standing::Count { lost, allowance }) => {
+                let reached = tighter.enumerate().filter(|&(_, distance)| distance <= certificate.ball.reach());
+                lost.len() + reached.filter(|(i, _)| lost.binary_search(i).is_err()).count() > *allowance
+            }
         }
-        let (ball, count) = (&certificate.ball, self.distances.len());
-        let tighter = self.distances.iter().zip(certificate.slacks()).map(|(d, slack)| slack.min(d - self.tolerance));
-        let mut tighter: Vec<f64> = tighter.collect();
+    }
+}
+
+/// How near a decision is to failing its chance constraint.
+enum Standing {
+    /// What it costs to carry the risk's share of the samples to the boundary.
+    Budget { tail: Tail, cost: f64 },
+    /// The samples that are unsafe or within reach of it, and how many may be.
+    Count { lost: Vec<usize>, allowance: usize },
+}
+
+impl Standing {
+    fn new(certificate: &Certificate) -> Self {
+        let (ball, risk) = (&certificate.ball, certificate.risk());
         if ball.has_budget() {
-            let tail = Tail::new(certificate.risk(), count);
-            let (before, after) =
-                (cost_of_moving(&mut certificate.distances(), tail), cost_of_moving(&mut tighter, tail));
-            // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
-            return after < ball.radius * count as f64
-                && before - after > 0.1 * tail.last_weight() * self.tolerance.min(before);
+            let tail = Tail::new(risk, ball.centre.sample_count());
+            return Self::Budget { tail, cost: cost_of_moving(&mut certificate.distances(), tail) };
         }
         let lost = certificate.unsafe_samples(&ball.centre, ball.reach());
-        let is_newly_lost =
-            |&i: &usize| self.distances[i] - self.tolerance <= ball.reach() && lost.binary_search(&i).is_err();
-        Some(lost.len() + (0..count).filter(is_newly_lost).count()) > ball.allowance(certificate.risk())
+        Self::Count { lost, allowance: ball.allowance(risk).unwrap_or(0) }
     }
 }
 

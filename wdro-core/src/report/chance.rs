@@ -35,7 +35,7 @@ impl Solution {
     fn report_chance(&self, page: &mut Page, position: usize) {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         page.heading(2, &format!("Chance constraint: {}", chance.label.name));
-        page.paragraph(&format!("Certified in closed form, for every distribution in {}.", certificate.ball));
+        page.paragraph(&format!("Certified in closed form over {}.", certificate.ball));
         if chance.ignores_support() {
             page.paragraph("The declared support is not used, so this is safe but may be conservative.");
         }

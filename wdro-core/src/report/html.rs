@@ -150,7 +150,7 @@ impl Solution {
         page.abridgement(ROWS, self.losses.len(), "losses");
     }
 
-    /// A run of statements, or of one statement's conditions, keeps its two ends.
+    /// A long part of the model keeps its two ends.
     fn report_model(&self, page: &mut Page) {
         page.heading(2, "Model");
         let (text, mut lines) = (self.model.to_string(), Vec::new());
@@ -165,7 +165,6 @@ impl Solution {
         }
         page.listing(&lines);
         page.abridgement(all.len() - left_out, all.len(), "lines. Printing the model shows them all");
-        page.note("Sums are written out, and a very long line loses its middle at “…”.");
     }
 }
 

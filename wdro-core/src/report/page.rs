@@ -2,8 +2,10 @@
 
 use crate::text::{abridged, html, number};
 
-/// Characters of one name, condition or line of the model.
+/// Characters of one name or condition.
 const WIDTH: usize = 240;
+/// Characters of one line of a listing.
+const LINE: usize = 800;
 
 pub(super) enum Cell {
     Words(String),
@@ -111,13 +113,13 @@ impl Page {
 
     pub fn listing(&mut self, lines: &[String]) {
         self.0 += "<pre>";
-        self.0.extend(lines.iter().map(|line| format!("<span>{}</span>\n", fitted(line))));
+        self.0.extend(lines.iter().map(|line| format!("<span>{}</span>\n", html(&abridged(line, LINE)))));
         self.0 += "</pre>\n";
     }
 
     #[cfg(feature = "plot")]
     pub fn figure(&mut self, figure: &crate::figure::Figure) {
-        self.0 += &format!("<figure class=\"scroll\">{}</figure>\n", figure.to_svg());
+        self.0 += &format!("<figure>{}</figure>\n", figure.to_svg());
     }
 }
 

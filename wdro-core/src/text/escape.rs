@@ -14,13 +14,17 @@ pub(crate) fn plain(text: &str) -> String {
 }
 
 /// At most `width` characters. A longer text loses its middle, since a name's index and a row's relation come last.
+/// A sum is cut between its terms, so that no number is left in part.
 pub(crate) fn abridged(text: &str, width: usize) -> String {
-    let length = text.chars().count();
-    if length <= width {
+    if text.chars().nth(width).is_none() {
         return text.to_owned();
     }
-    let (head, tail) = (2 * width / 3, width.saturating_sub(2 * width / 3 + 3));
-    text.chars().take(head).chain(" … ".chars()).chain(text.chars().skip(length - tail)).collect()
+    let (front, back) = (2 * width / 3, width.saturating_sub(2 * width / 3 + 4));
+    let head = &text[..text.char_indices().nth(front).map_or(0, |(at, _)| at)];
+    let tail = &text[text.char_indices().nth_back(back).map_or(0, |(at, _)| at)..];
+    let end = head.rfind(" + ").max(head.rfind(" - ")).unwrap_or(head.len());
+    let start = [" + ", " - "].iter().filter_map(|sign| tail.find(sign)).min().map_or(0, |at| at + 1);
+    format!("{} … {}", &head[..end], &tail[start..])
 }
 
 /// For the content or a quoted attribute of an HTML or SVG element. Not for a script or a style.
@@ -111,6 +115,14 @@ mod tests {
     #[test]
     fn plain_text_stays_on_one_line() {
         assert_eq!(plain("ξ a\\b\n\u{1b}[0m\u{202e}"), r"ξ a\b\n\u{1b}[0m\u{202e}");
+    }
+
+    #[test]
+    fn a_long_text_keeps_its_ends_and_whole_terms() {
+        assert_eq!(abridged("ξξξξξξξξξξξξξξξξξξξξξξ[7]", 18), "ξξξξξξξξξξξξ … [7]");
+        assert_eq!(abridged("ξξξ", 3), "ξξξ");
+        let sum = "1000 a + 2000 b - 3000 c + 4000 d + 5000 e + 6000 f - 7 g <= 8";
+        assert_eq!(abridged(sum, 50), "1000 a + 2000 b - 3000 c … - 7 g <= 8");
     }
 
     #[test]

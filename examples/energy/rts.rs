@@ -40,12 +40,13 @@ pub fn read(folder: &Path) -> Fallible<System> {
     // Only units that burn fuel are dispatched. Hydro, solar and storage are left out.
     let columns = ["Bus ID", "PMax MW", "Ramp Rate MW/Min", "Fuel Price $/MMBTU", "HR_avg_0", "VOM"];
     let generators = SampleReader::new().label_column("GEN UID").columns(columns).read(folder.join("gen.csv"))?;
-    let (mut units, mut farms, mut names) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut units, mut farms, mut names, mut ratings) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (name, row) in generators.labels().unwrap_or_default().iter().zip(generators.samples().row_iter()) {
         let (area, cost) = (area(row[0])?, row[3] * row[4] / 1000.0 + row[5]);
         if name.contains("WIND") {
             farms.push(Farm { area, forecast: 0.0 });
             names.push(name.as_str());
+            ratings.push(row[1]);
         } else if row[3] > 0.0 {
             units.push(Unit { area, capacity: row[1], ramp: MINUTES * row[2], cost });
         }
@@ -60,8 +61,12 @@ pub fn read(folder: &Path) -> Fallible<System> {
     }
     let tomorrow = hours - 24 + HOUR;
     farms.iter_mut().zip(&forecast.samples().row(tomorrow)).for_each(|(farm, &power)| farm.forecast = power);
-    let error = |hour: usize| actual.samples().rows(STEPS * hour, STEPS).row_mean() - forecast.samples().row(hour);
-    let errors = RandomVector::from_rows((HOUR..tomorrow).step_by(24).map(|hour| error(hour).as_slice().to_vec()))?;
+    // A past error is cut to what tomorrow allows: a farm gives no less than nothing, and no more than its rating.
+    let error = |hour: usize| -> Vec<f64> {
+        let past = actual.samples().rows(STEPS * hour, STEPS).row_mean() - forecast.samples().row(hour);
+        (0..farms.len()).map(|w| past[w].max(-farms[w].forecast).min(ratings[w] - farms[w].forecast)).collect()
+    };
+    let errors = RandomVector::from_rows((HOUR..tomorrow).step_by(24).map(error))?;
     let load = load.samples().row(tomorrow).iter().copied().collect();
     Ok(System { load, units, farms, ties, errors: errors.with_names(names)? })
 }

@@ -6,7 +6,7 @@ use wdro::{Figure, Series};
 use crate::bicriteria;
 use crate::instances::Portfolio;
 use crate::quantiles::{Quantiles, with_bars};
-use crate::run::{Fallible, Run, found, timed};
+use crate::run::{Fallible, Job, Run, found, timed};
 
 const ASSETS: usize = 50;
 const RISKS: [f64; 2] = [0.05, 0.1];
@@ -18,13 +18,6 @@ struct Case {
     samples: usize,
     risk: f64,
     radius: f64,
-}
-
-#[derive(Clone, Copy, Serialize)]
-struct Job {
-    #[serde(flatten)]
-    case: Case,
-    seed: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -54,7 +47,7 @@ struct Row {
 }
 
 /// `None` if the time limit leaves either side without a decision.
-fn compare(run: &Run, Job { case: Case { samples, risk, radius }, seed }: Job) -> Fallible<Option<Comparison>> {
+fn compare(run: &Run, Job { case: Case { samples, risk, radius }, seed }: Job<Case>) -> Fallible<Option<Comparison>> {
     let (portfolio, options) = (Portfolio::uniform(ASSETS, samples, seed)?, run.options());
     let (exact, exact_seconds) = timed(|| portfolio.state(risk, radius).model.solve_with(&options));
     let (scaled, bicriteria_seconds) = timed(|| bicriteria::solve(&portfolio, risk, radius, &options));
@@ -68,8 +61,7 @@ pub fn run(run: &Run) -> Fallible<()> {
     let growing: Vec<Case> = sizes.into_iter().map(|samples| Case { samples, risk: 0.1, radius: 0.05 }).collect();
     let mut cases = RISKS.map(|risk| RADII.map(|radius| Case { samples: TABLE_SAMPLES, risk, radius })).concat();
     cases.extend(growing.iter().filter(|case| case.samples != TABLE_SAMPLES));
-    let seeds = 1..=run.pick(5, 50);
-    let jobs: Vec<Job> = seeds.flat_map(|seed| cases.iter().map(move |&case| Job { case, seed })).collect();
+    let jobs = Job::all(&cases, run.pick(5, 50));
     let finished = run.each("portfolios", &jobs, |job| compare(run, job))?;
 
     let tried = |case: Case| finished.iter().filter(move |done| done.job.case == case).map(|done| &done.result);

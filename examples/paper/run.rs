@@ -26,6 +26,21 @@ pub struct Run {
     cancel: Cancel,
 }
 
+/// One random instance of a case.
+#[derive(Clone, Copy, Serialize)]
+pub struct Job<C> {
+    #[serde(flatten)]
+    pub case: C,
+    pub seed: u64,
+}
+
+impl<C: Copy> Job<C> {
+    /// Seed by seed, so that an interrupted run has something on every case.
+    pub fn all(cases: &[C], seeds: u64) -> Vec<Self> {
+        (1..=seeds).flat_map(|seed| cases.iter().map(move |&case| Self { case, seed })).collect()
+    }
+}
+
 /// The settings of one instance, and what came of it.
 pub struct Finished<J, R> {
     pub job: J,

@@ -5,7 +5,7 @@ use wdro::{Error, Figure};
 
 use crate::instances::{Transport, ten_radii};
 use crate::quantiles::{Quantiles, with_bars};
-use crate::run::{Fallible, Run, timed};
+use crate::run::{Fallible, Job, Run, timed};
 
 const RISK: f64 = 0.1;
 const CENTRES: [usize; 5] = [10, 20, 30, 40, 50];
@@ -19,13 +19,6 @@ const DRAWN: [Case; 3] =
 struct Case {
     samples: usize,
     centres: usize,
-}
-
-#[derive(Clone, Copy, Serialize)]
-struct Job {
-    #[serde(flatten)]
-    case: Case,
-    seed: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,7 +43,7 @@ struct Row {
     gap_50: f64,
 }
 
-fn time(run: &Run, Job { case, seed }: Job) -> Fallible<Vec<Timing>> {
+fn time(run: &Run, Job { case, seed }: Job<Case>) -> Fallible<Vec<Timing>> {
     let (transport, options) = (Transport::uniform(case.centres, case.samples, seed)?, run.options());
     let mut stated = transport.state(RISK, 0.0);
     let radii = [0.0].into_iter().chain(ten_radii(&stated, &options)?);
@@ -70,8 +63,7 @@ fn time(run: &Run, Job { case, seed }: Job) -> Fallible<Vec<Timing>> {
 
 pub fn run(run: &Run) -> Fallible<()> {
     let cases = SAMPLE_COUNTS.map(|samples| CENTRES.map(|centres| Case { samples, centres })).concat();
-    let seeds = 1..=run.pick(11, 100);
-    let jobs: Vec<Job> = seeds.flat_map(|seed| cases.iter().map(move |&case| Job { case, seed })).collect();
+    let jobs = Job::all(&cases, run.pick(11, 100));
     let finished = run.each("times", &jobs, |job| time(run, job))?;
 
     let of = |case: Case, column: usize| {

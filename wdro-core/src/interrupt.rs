@@ -33,7 +33,7 @@ impl Cancel {
     /// use wdro::prelude::*;
     ///
     /// let options = Options::new().cancel(&Cancel::on_ctrl_c()?);
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     #[track_caller]
     pub fn on_ctrl_c() -> Result<Self> {

@@ -40,7 +40,7 @@ impl Solution {
     /// let evaluation = model.solve()?.evaluate(service, &later)?;
     /// assert_eq!(evaluation.violation(), 0.2);
     /// assert!(evaluation.interval(0.95)?.contains(&0.7)); // five samples say little
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     #[track_caller]
     pub fn evaluate(&self, chance: ChanceId, samples: &RandomVector) -> Result<Evaluation> {

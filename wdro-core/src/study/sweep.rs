@@ -44,7 +44,7 @@ impl Model {
     /// let sweep = model.sweep_radius(service, [0.0, 0.25, 1.0], &Options::new())?;
     /// let costs: Vec<_> = sweep.points().iter().map(|point| point.objective().map(f64::round)).collect();
     /// assert_eq!(costs, [Some(9.0), Some(11.0), None]);
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     #[track_caller]
     pub fn sweep_radius(

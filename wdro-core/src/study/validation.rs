@@ -39,7 +39,7 @@ const USUAL_FOLDS: usize = 5;
 /// let tuning = CrossValidation::new(service).radii([0.0, 0.1, 1.0]).risks([0.1, 0.05]).folds(4).run(&model)?;
 /// println!("{tuning}");
 /// assert!(tuning.solution()?.value(stock) >= 35.0);
-/// # wdro::Result::Ok(())
+/// # Ok::<(), wdro::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use = "nothing is solved until `run` is called"]

@@ -66,7 +66,7 @@ impl Solution {
     /// assert_eq!(explanation.given_up()[0].label(), "Tue");
     /// assert_eq!(explanation.nearly_unsafe()[0].label(), "Thu");
     /// assert!(explanation.conditions()[0].binds());
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     #[track_caller]
     pub fn explain(&self, chance: ChanceId) -> Result<Explanation> {

@@ -33,7 +33,7 @@ impl Solution {
     /// model.minimize(stock);
     /// model.add(chance_constraint!(P[stock >= ξ[0]] >= 0.75 over wasserstein(0.125, Norm::L2)).named("service"));
     /// assert!(model.solve()?.to_html().contains("Chance constraint: service"));
-    /// # wdro::Result::Ok(())
+    /// # Ok::<(), wdro::Error>(())
     /// ```
     pub fn to_html(&self) -> String {
         let mut page = Page::new(&format!("Solution: {}, objective {}", self.status(), number(self.objective())));

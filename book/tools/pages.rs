@@ -7,7 +7,6 @@ use std::{env, fs, io};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut pages = vec![PathBuf::from("../README.md")];
-    pages.retain(|readme| readme.exists());
     println!("cargo::rerun-if-changed=../README.md\ncargo::rerun-if-changed=src");
     find_pages(Path::new("src"), &mut pages)?;
     let (mut modules, mut table) = (String::new(), String::new());

@@ -90,7 +90,7 @@ fn infeasible_and_unbounded_are_told_apart() {
         assert!(matches!(solve(&model, method), Err(Error::Infeasible { .. })));
 
         let mut narrow = Model::new();
-        variables!(narrow; 0.2 <= _z <= 0.8: integer);
+        variables!(narrow; 1.2 <= _z <= 1.8: integer);
         assert!(matches!(solve(&narrow, method), Err(Error::Infeasible { .. })));
     }
 }

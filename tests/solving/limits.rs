@@ -91,3 +91,18 @@ fn a_bad_option_is_named_with_its_place() {
     }
     assert!(model.solve_with(&Options::new().time_limit(Duration::MAX)).unwrap().is_optimal());
 }
+
+/// A long tail is solved through sums over groups of samples, and `cvar!` states the same problem with a row a sample.
+#[test]
+fn a_long_tail_has_the_value_of_the_same_cvar_constraint() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let ξ = RandomVector::from_matrix(DMatrix::from_fn(500, 4, |_, _| rng.random_range(0.8..1.5))).unwrap();
+    let mut grouped = Model::new();
+    variables!(grouped; x[0..4] >= 0);
+    grouped.minimize(sum!((k + 5) as f64 * x[k] for k in 0..4));
+    let mut plain = grouped.clone();
+    grouped.add(chance_constraint!(P[ξ.dot(x) >= 1] >= 0.7 over wasserstein(0.01, Norm::L2)));
+    plain.add(constraint!(cvar!(CVaR[1 - ξ.dot(x)] at 0.3 over wasserstein(0.01, Norm::L2)) <= 0));
+    let grouped = grouped.solve_with(&Options::new().method(Method::Cvar)).unwrap();
+    assert!((grouped.objective() / plain.solve().unwrap().objective() - 1.0).abs() < 1e-6);
+}

@@ -123,7 +123,9 @@ impl Loader {
     fn variable(&mut self, domain: Domain) -> Result<usize> {
         let domain = domain.rounded();
         let kind = match domain.kind {
-            Kind::Integer if domain.lower >= 0.0 && domain.upper <= 1.0 => ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY,
+            Kind::Integer if (0.0..=1.0).contains(&domain.lower) && domain.upper <= 1.0 => {
+                ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY
+            }
             Kind::Integer => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
             Kind::Continuous => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
         };

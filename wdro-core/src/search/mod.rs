@@ -2,6 +2,7 @@
 
 mod context;
 mod convex;
+mod groups;
 mod heuristics;
 mod homogeneous;
 mod linear;

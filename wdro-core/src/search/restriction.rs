@@ -5,10 +5,11 @@
 use std::sync::Arc;
 
 use super::context::{Candidate, Context};
+use super::groups::{GROUPS, group_cuts};
 use super::linear::{Cut, Master, Probe, Tag};
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
-use crate::reformulate::{Interval, Rule, Step};
+use crate::reformulate::{Interval, Rule, Slack, Step};
 use crate::scip::LpOutcome;
 
 /// The tolerance on rows and cones when a point is to be certified.
@@ -72,7 +73,8 @@ pub(crate) struct Restriction<'a> {
     context: &'a Context<'a>,
     master: Master<'a>,
     given_up: Vec<Vec<bool>>,
-    counts: Vec<usize>,
+    /// The same samples as lists.
+    lists: Vec<Vec<usize>>,
     slacks: Vec<f64>,
 }
 
@@ -81,7 +83,7 @@ impl<'a> Restriction<'a> {
         let blocks = &context.problem.blocks;
         let given_up = blocks.iter().map(|block| vec![false; block.samples]).collect();
         let master = Master::new(&context.skeleton)?;
-        Ok(Self { context, master, given_up, counts: vec![0; blocks.len()], slacks: Vec::new() })
+        Ok(Self { context, master, given_up, lists: vec![Vec::new(); blocks.len()], slacks: Vec::new() })
     }
 
     /// The last solve's point.
@@ -150,10 +152,10 @@ impl<'a> Restriction<'a> {
 
     fn tighten(&mut self, blocks: f64, guards: f64) -> Result<()> {
         let problem = self.context.problem;
-        for ((block, columns), &count) in problem.blocks.iter().zip(&self.context.skeleton.blocks).zip(&self.counts) {
+        for ((block, columns), list) in problem.blocks.iter().zip(&self.context.skeleton.blocks).zip(&self.lists) {
             match (block.rule, columns.budget_row) {
                 (Rule::Budget { tail, .. }, Some(row)) => {
-                    self.master.raise(row, blocks * (tail.mass() - count as f64))?
+                    self.master.raise(row, blocks * (tail.mass() - list.len() as f64))?
                 }
                 _ => self.master.set_bounds(columns.threshold, Interval::point(blocks))?,
             }
@@ -175,10 +177,11 @@ impl<'a> Restriction<'a> {
         }
         self.master.release(|cut| match cut.tag {
             Tag::Sample { block, sample } => self.given_up[block][sample],
-            Tag::Product { block } => choice.given_up[block].len() != self.counts[block],
+            Tag::Product { block } => choice.given_up[block].len() != self.lists[block].len(),
+            Tag::Group { block } => choice.given_up[block] != self.lists[block],
             _ => false,
         })?;
-        self.counts = choice.given_up.iter().map(Vec::len).collect();
+        self.lists.clone_from(&choice.given_up);
         Ok(())
     }
 
@@ -235,10 +238,15 @@ impl<'a> Restriction<'a> {
             let (columns, given_up) = (&self.context.skeleton.blocks[position], &self.given_up[position]);
             let mut cut = |row: Affine, tag| cuts.push(Arc::new(Cut { row, tag }));
             let spent =
-                [Entry::new(columns.product, 1.0), Entry::new(columns.threshold, -(self.counts[position] as f64))];
+                [Entry::new(columns.product, 1.0), Entry::new(columns.threshold, -(self.lists[position].len() as f64))];
             let spent = Affine::new(spent.to_vec(), 0.0);
             if columns.budget_row.is_some() && probe.of(&spent) < -FINE {
                 cut(spent, Tag::Product { block: position });
+            }
+            if columns.budget_row.is_some() && block.varies() && block.rule.below() > GROUPS {
+                let rows = group_cuts(block, columns, given_up, probe, tolerance);
+                rows.into_iter().for_each(|row| cut(row, Tag::Group { block: position }));
+                continue;
             }
             let batch = 4 + (block.rule.below() + 1) / block.conditions.len();
             let shortfall = |sample| probe.values[columns.shortfall(sample)];
@@ -272,7 +280,7 @@ impl<'a> Restriction<'a> {
 }
 
 /// Each sample's slack less the threshold.
-pub(super) fn room_left(condition: &crate::reformulate::Slack, probe: Probe, threshold: usize, room: &mut Vec<f64>) {
+pub(super) fn room_left(condition: &Slack, probe: Probe, threshold: usize, room: &mut Vec<f64>) {
     condition.evaluate(probe.values, probe.unit, room);
     room.iter_mut().for_each(|room| *room -= probe.values[threshold]);
 }

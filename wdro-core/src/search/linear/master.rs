@@ -26,9 +26,21 @@ pub(crate) struct Cut {
 pub(crate) enum Tag {
     Plain,
     Tangent,
-    Sample { block: usize, sample: usize },
-    Product { block: usize },
-    Condition { block: usize, condition: usize },
+    Sample {
+        block: usize,
+        sample: usize,
+    },
+    Product {
+        block: usize,
+    },
+    /// A sum over many of a block's kept samples.
+    Group {
+        block: usize,
+    },
+    Condition {
+        block: usize,
+        condition: usize,
+    },
 }
 
 struct Active {

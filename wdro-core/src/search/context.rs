@@ -181,9 +181,13 @@ impl<'a> Context<'a> {
         lock(&self.tried).insert(hasher.finish())
     }
 
+    /// Tells the status line of a bound.
+    pub(super) fn show(&self, bound: f64) {
+        self.settings.standing.note_bound(self.judge.objective(bound.min(self.cost())));
+    }
+
     /// Writes a line of the log, with the gap that a bound leaves.
     pub(super) fn log(&self, event: std::fmt::Arguments, bound: f64) {
-        self.settings.standing.note_bound(self.judge.objective(bound.min(self.cost())));
         if self.settings.log {
             let (cost, seconds) = (self.cost(), self.clock.elapsed().as_secs_f64());
             let shown = |value: f64| format!("{:.7}", self.judge.objective(value));

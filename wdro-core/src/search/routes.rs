@@ -43,7 +43,10 @@ fn warm_start<'a>(context: &'a Context<'a>) -> Result<(LocalSearch<'a>, f64)> {
 fn might_be_feasible(context: &Context, local: &mut LocalSearch) -> Result<bool> {
     let Some(problem) = homogenized(context.problem) else { return Ok(true) };
     // Any point will do, so the gap is wide.
-    let (settings, judge) = (Settings { gap: 0.9, log: false, ..context.settings.clone() }, Unjudged(&problem));
+    let (settings, judge) = (
+        Settings { gap: 0.9, log: false, standing: Default::default(), ..context.settings.clone() },
+        Unjudged(&problem),
+    );
     let inner = Context::new(&problem, &settings, context.clock.clone(), &judge);
     let finding = solve_exact(&inner, None)?;
     if let Some(incumbent) = inner.incumbent() {

@@ -115,7 +115,7 @@ impl Chance {
 fn conservatism(model: &Checked, method: Method) -> Option<String> {
     if matches!(method, Method::Cvar | Method::Bonferroni) && !model.chances.is_empty() {
         return Some(format!(
-            "the {method} approximation has no solution; the model itself may have one, which `Method::Exact` settles"
+            "the {method} approximation has no solution; the model itself may have one: try `Method::Exact`, or a smaller radius"
         ));
     }
     let chance = model.chances.iter().find(|chance| chance.ignores_support())?;

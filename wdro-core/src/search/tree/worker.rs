@@ -114,8 +114,9 @@ impl<'a, 's> Worker<'a, 's> {
         }
         self.processed += 1;
         let count = self.shared.nodes.fetch_add(1, Ordering::Relaxed) + 1;
+        let bound = self.shared.queue.bound().min(node.bound);
+        context.show(bound);
         if count.is_power_of_two() || count.is_multiple_of(4096) {
-            let bound = self.shared.queue.bound().min(node.bound);
             context.log(format_args!("node {count}, {} open", self.shared.queue.len()), bound);
         }
         if !self.hands_off() && node.cases.iter().all(|case| case.is_settled()) {

@@ -40,6 +40,13 @@ impl Interval {
         }
     }
 
+    /// The parts on each side of a fractional value that have room for a whole number, the nearer first.
+    pub fn around(self, value: f64) -> Vec<Self> {
+        let (down, up) = (Self { upper: value.floor(), ..self }, Self { lower: value.ceil(), ..self });
+        let parts = if value - value.floor() < 0.5 { [down, up] } else { [up, down] };
+        parts.into_iter().filter(|part| part.lower <= part.upper).collect()
+    }
+
     pub fn plus(self, other: Self) -> Self {
         Self::new(self.lower + other.lower, self.upper + other.upper)
     }

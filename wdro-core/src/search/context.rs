@@ -16,6 +16,7 @@ use crate::scip::Parameter;
 
 /// No gap is asked to be smaller than this share of the objective's terms, which is what the LP solver can resolve.
 const FINEST_GAP: f64 = 1e-7;
+const FEW_INTEGERS: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -49,7 +50,7 @@ pub(crate) struct Devices {
     pub tightening: bool,
     /// Split the threshold's range.
     pub windows: bool,
-    /// Give every open window to SCIP, as is done for a model with integers.
+    /// Give every open window to SCIP, as is done for a model with many integers.
     pub hand_off: bool,
 }
 
@@ -136,6 +137,20 @@ impl<'a> Context<'a> {
             tried: Mutex::default(),
             stopped: AtomicBool::new(false),
         }
+    }
+
+    /// With few integers, branching on them here is quicker than giving SCIP every sample's rows.
+    pub(super) fn has_few_integers(&self) -> bool {
+        self.integers.len() <= FEW_INTEGERS
+    }
+
+    /// The position in `integers` of the one that is furthest from whole, if any is.
+    pub(super) fn most_fractional(&self, point: &[f64]) -> Option<usize> {
+        let distance =
+            |&position: &usize| (point[self.integers[position]] - point[self.integers[position]].round()).abs();
+        (0..self.integers.len())
+            .filter(|position| distance(position) > 1e-6)
+            .max_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     pub fn incumbent(&self) -> Option<Incumbent> {

@@ -23,7 +23,18 @@ pub(super) fn solve_choice(context: &Context, local: &mut LocalSearch, choice: &
         Restricted::Unbounded if context.integers.is_empty() => f64::NEG_INFINITY,
         Restricted::Solved(cost) => {
             let near = local.restriction.point().to_vec();
-            branch_and_cut(context, local, program(), &near, Scope::Choice(choice))?.max(cost)
+            let plain = context.problem.blocks.is_empty() || context.settings.devices.hand_off;
+            let nodes = if plain {
+                0
+            } else if context.has_few_integers() {
+                2000
+            } else {
+                200
+            };
+            match local.dive(choice, nodes)? {
+                Some(bound) => bound,
+                None => branch_and_cut(context, local, program(), &near, Scope::Choice(choice))?.max(cost),
+            }
         }
         Restricted::Unbounded => {
             // With rational data, a ray of the relaxation is a ray from any integer point, if there is one.

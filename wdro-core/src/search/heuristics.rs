@@ -21,7 +21,7 @@ pub(super) struct Reached {
 }
 
 pub(super) struct LocalSearch<'a> {
-    context: &'a Context<'a>,
+    pub context: &'a Context<'a>,
     pub restriction: Restriction<'a>,
     pub unbounded: Option<Unbounded>,
     /// The time that SCIP's branch-and-cut may take.
@@ -60,7 +60,8 @@ impl<'a> LocalSearch<'a> {
             if reached.as_ref().is_some_and(|reached| cost >= reached.cost) {
                 break;
             }
-            let next = Choice::at(self.context, self.restriction.point());
+            let next =
+                Choice { integers: choice.integers.clone(), ..Choice::at(self.context, self.restriction.point()) };
             let settled = next == choice;
             reached = Some(Reached { choice, cost });
             if settled {
@@ -74,7 +75,11 @@ impl<'a> LocalSearch<'a> {
     fn keep_if_better(&mut self, reached: &Reached) -> Result<bool> {
         let before = self.context.cost();
         if reached.cost < before && self.context.is_new(&(&reached.choice, "certified")) {
-            self.certify(&reached.choice)?;
+            if reached.choice.integers.len() == self.context.integers.len() {
+                self.certify(&reached.choice)?;
+            } else {
+                self.dive(&reached.choice, (10 + 4 * self.context.integers.len()).min(200))?;
+            }
         }
         Ok(self.context.cost() < before)
     }

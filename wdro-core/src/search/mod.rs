@@ -2,6 +2,7 @@
 
 mod context;
 mod convex;
+mod dive;
 mod groups;
 mod heuristics;
 mod homogeneous;

@@ -117,6 +117,17 @@ impl<'a> Restriction<'a> {
         self.run(FINE)
     }
 
+    /// Solves a choice with each integer relaxed to a range.
+    pub(super) fn solve_within(&mut self, choice: &Choice, ranges: &[Interval]) -> Result<Restricted> {
+        self.choose(choice)?;
+        self.context
+            .integers
+            .iter()
+            .zip(ranges)
+            .try_for_each(|(&column, &range)| self.master.set_bounds(column, range))?;
+        self.run(FINE)
+    }
+
     /// Solves a choice whose integers are fixed, and offers its optimum, repaired if need be, as the incumbent.
     pub fn certify(&mut self, choice: &Choice) -> Result<Restricted> {
         let outcome = self.solve(choice)?;

@@ -7,7 +7,7 @@ use super::homogeneous::homogenized;
 use super::linear::{Cut, Master, Tag};
 use super::mip::{Scope, branch_and_cut};
 use super::restriction::{Choice, Restricted, Restriction};
-use super::tree::{Effort, Node, Relaxation, search};
+use super::tree::{Effort, Integers, Node, Relaxation, search};
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::Affine;
@@ -61,7 +61,7 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
         return solve_convex(context);
     }
     if !context.settings.devices.heuristics {
-        return search(context, LocalSearch::new(context)?, Node::screened_root(context));
+        return search_all(context, LocalSearch::new(context)?, Node::screened_root(context));
     }
     let (mut local, convex) = warm_start(context)?;
     let root = Node::screened_root(context);
@@ -74,12 +74,26 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Fi
     if let Some(start) = start {
         local.descend(Choice::at(context, start))?;
     }
-    let integers = context.incumbent().map(|incumbent| incumbent.choice.integers);
-    if let Some(integers) = integers {
-        local.walk(Choice { integers, ..Choice::none(context) })?;
-        context.log(format_args!("local search"), f64::NEG_INFINITY);
+    local.walk(Choice::none(context))?;
+    context.log(format_args!("local search"), f64::NEG_INFINITY);
+    if local.unbounded.is_some() { Ok(Finding::Unbounded) } else { search_all(context, local, root) }
+}
+
+/// Few integers are branched on here first. SCIP takes over where there are many, or where that does not finish.
+fn search_all<'a>(context: &'a Context<'a>, local: LocalSearch<'a>, root: Node) -> Result<Finding> {
+    if context.settings.devices.hand_off || !context.has_few_integers() {
+        return search(context, local, root, Integers::Scip);
     }
-    if local.unbounded.is_some() { Ok(Finding::Unbounded) } else { search(context, local, root) }
+    let first = search(context, local, root.clone(), Integers::Here)?;
+    match first {
+        Finding::Bound(bound) if bound < context.cutoff() && !context.integers.is_empty() && !context.clock.is_up() => {
+            Ok(match search(context, LocalSearch::new(context)?, root, Integers::Scip)? {
+                Finding::Bound(second) => Finding::Bound(bound.max(second)),
+                Finding::Unbounded => Finding::Unbounded,
+            })
+        }
+        _ => Ok(first),
+    }
 }
 
 /// Bounds that keep every decision as good as the incumbent, with room to spare.

@@ -127,10 +127,11 @@ impl Solution {
         self.outcome.bound
     }
 
-    /// The distance from the objective to the bound, as a share of the objective; if that is 0, the distance itself.
+    /// The distance from the objective to the bound, as a share of the objective. If that is 0, the gap is 0 for an
+    /// optimal solution and 1 for any other.
     pub fn gap(&self) -> Option<f64> {
-        let size = if self.objective() == 0.0 { 1.0 } else { self.objective().abs() };
-        Some((self.objective() - self.bound()?).abs() / size)
+        let distance = (self.objective() - self.bound()?).abs();
+        Some(if self.objective() != 0.0 { distance / self.objective().abs() } else { f64::from(!self.is_optimal()) })
     }
 
     /// The wall-clock time of the whole solve.

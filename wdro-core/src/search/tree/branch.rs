@@ -28,6 +28,8 @@ pub(super) enum Branch {
     Count { block: usize, most: usize },
     /// A condition's base reaches this height, or every sample that asks as much is given up.
     Level { block: usize, condition: usize, height: f64 },
+    /// An integer column lies in one of these.
+    Integer { column: usize, parts: Vec<Interval> },
     /// A sample is kept, or given up.
     Sample { block: usize, sample: usize },
 }
@@ -61,7 +63,7 @@ impl Relaxation<'_> {
         Shortage { total: unpaid.iter().sum(), slacks, unpaid, product: product.max(0.0) }
     }
 
-    /// Splits the root's window, which is so wide that its floors say little. With integers each window becomes a MIP,
+    /// Splits the root's window, which is so wide that its floors say little. With many integers each window is a MIP,
     /// so there are fewer.
     pub(super) fn first_windows(&self, node: &Node) -> Option<Branch> {
         let wide =
@@ -74,7 +76,7 @@ impl Relaxation<'_> {
             return None;
         }
         let (mut edges, mut ratio) =
-            (vec![case.window.lower], if self.context.integers.is_empty() { FIRST_RATIO } else { 2.0 });
+            (vec![case.window.lower], if self.context.has_few_integers() { FIRST_RATIO } else { 2.0 });
         while let Some(edge) =
             edges.last().map(|edge| edge * ratio).filter(|edge| edge * ratio.sqrt() < case.window.upper)
         {
@@ -85,8 +87,21 @@ impl Relaxation<'_> {
         Some(Branch::Windows { block: 0, edges })
     }
 
-    /// Chooses a branching at the LP's optimum, or none if the LP pays for every sample in full.
+    /// Chooses a branching at the LP's optimum, or none if its integers are whole and it pays for every sample.
     pub(super) fn branch(&self, node: &Node) -> Result<Option<Branch>> {
+        let chosen = self.chance_branch(node)?;
+        let Some(position) = self.context.most_fractional(self.master.probe().values) else { return Ok(chosen) };
+        if matches!(chosen, Some(Branch::Windows { .. })) {
+            return Ok(chosen);
+        }
+        let column = self.context.integers[position];
+        Ok(Some(Branch::Integer {
+            column,
+            parts: self.master.bounds(column).around(self.master.probe().values[column]),
+        }))
+    }
+
+    fn chance_branch(&self, node: &Node) -> Result<Option<Branch>> {
         let views = (0..node.cases.len()).map(|position| Self::view(self.context, node, position));
         let shortages = views.map(|view| (view, self.shortage(view)));
         let size = |shortage: &Shortage| shortage.total + shortage.product;
@@ -182,6 +197,14 @@ impl Branch {
                     child
                 };
                 return edges.windows(2).map(child).collect();
+            }
+            Self::Integer { column, ref parts } => {
+                let child = |&part| {
+                    let mut child = first.clone();
+                    child.narrow(column, part);
+                    child
+                };
+                return parts.iter().map(child).collect();
             }
             Self::Count { block, most } => {
                 first.cases[block].counts.most = most;

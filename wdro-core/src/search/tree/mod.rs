@@ -15,4 +15,4 @@ mod worker;
 pub(super) use node::Node;
 pub(super) use relaxation::Relaxation;
 pub(super) use tighten::Effort;
-pub(super) use worker::search;
+pub(super) use worker::{Integers, search};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::case::{Case, Empty};
+use crate::expr::{Affine, Entry};
 use crate::reformulate::{Bounds, Fate, Interval};
 use crate::search::context::Context;
 use crate::search::linear::{Cut, Snapshot};
@@ -60,7 +61,41 @@ impl Node {
         self.cases.iter().all(|case| case.counts.most == 0)
     }
 
+    /// The values that an expression can take within the node's columns.
+    fn hull(&self, context: &Context, expression: &Affine) -> Interval {
+        let term = |entry: &Entry| {
+            let narrowed = self.columns.binary_search_by_key(&entry.column, |narrowed| narrowed.column);
+            let own = context.skeleton.bounds(entry.column);
+            narrowed.map_or(own, |at| own.meet(self.columns[at].bounds)).times(entry.value)
+        };
+        expression.entries.iter().map(term).fold(Interval::point(expression.constant), Interval::plus)
+    }
+
+    /// Gives up the samples that no decision within the node's columns keeps safe. Branching on integers makes many.
+    fn give_up_hopeless(&mut self, context: &Context) -> Result<(), Empty> {
+        for (position, block) in context.problem.blocks.iter().enumerate() {
+            for (m, condition) in block.conditions.iter().enumerate() {
+                let base = self.hull(context, &condition.base);
+                let features: Vec<Interval> = condition.features.iter().map(|f| self.hull(context, f)).collect();
+                let case = &mut self.cases[position];
+                case.least_bases[m] = case.least_bases[m].max(base.lower);
+                for (sample, fate) in case.fates.iter_mut().enumerate() {
+                    let terms =
+                        features.iter().zip(condition.loads(sample)).map(|(range, &load)| range.times(load).upper);
+                    let hopeless = base.upper + condition.offsets[sample] + terms.sum::<f64>() < -1e-7;
+                    if hopeless && std::mem::replace(fate, Fate::GivenUp) == Fate::Kept {
+                        return Err(Empty);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn propagate(&mut self, context: &Context) -> Result<(), Empty> {
+        if !context.integers.is_empty() {
+            self.give_up_hopeless(context)?;
+        }
         self.cases.iter_mut().zip(&context.problem.blocks).try_for_each(|(case, block)| case.propagate(block))
     }
 

@@ -16,6 +16,8 @@ const CONE_TOLERANCE: f64 = 1e-6;
 const TRAIL: f64 = 0.7;
 /// Where the cut loop would otherwise go on for as long as it finds cuts.
 const MOST_ROUNDS: usize = 200;
+/// Rounds of cuts that one node gets at a time.
+const TURN: usize = 30;
 
 pub(crate) struct Relaxation<'a> {
     pub(super) context: &'a Context<'a>,
@@ -23,6 +25,7 @@ pub(crate) struct Relaxation<'a> {
     /// Whether any normal depends on the decision.
     pub(super) varies: bool,
     separator: Separator,
+    unfinished: bool,
     /// The snapshot that the LP is at, which saves restoring it for a child.
     current: Arc<Snapshot>,
 }
@@ -42,12 +45,24 @@ impl<'a> Relaxation<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Result<Self> {
         let master = Master::new(&context.skeleton)?;
         let varies = context.problem.blocks.iter().any(|block| block.varies());
-        Ok(Self { context, master, varies, separator: Separator::default(), current: Arc::default() })
+        Ok(Self {
+            context,
+            master,
+            varies,
+            separator: Separator::default(),
+            unfinished: false,
+            current: Arc::default(),
+        })
     }
 
     pub(super) fn view<'n>(context: &'n Context, node: &'n Node, position: usize) -> View<'n> {
         let (block, columns) = (&context.problem.blocks[position], &context.skeleton.blocks[position]);
         View { position, block, columns, case: &node.cases[position] }
+    }
+
+    /// Whether the last cut loop was still making progress when its turn ended.
+    pub(super) fn is_unfinished(&self) -> bool {
+        self.unfinished
     }
 
     /// Moves to a node.
@@ -151,7 +166,8 @@ impl<'a> Relaxation<'a> {
                         }
                         Patience::Endless => history.len() >= MOST_ROUNDS,
                     };
-                    if enough || value >= cutoff {
+                    self.unfinished = !enough && matches!(patience, Patience::Progress { .. }) && history.len() >= TURN;
+                    if enough || self.unfinished || value >= cutoff {
                         return Ok(outcome);
                     }
                     history.push(value);

@@ -28,15 +28,40 @@ struct Attempt {
     bound: f64,
 }
 
+/// Branchings on integers after which the tree gives way to SCIP.
+const INTEGER_BRANCHINGS: usize = 20_000;
+
+/// Who branches on the user's integers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Integers {
+    /// This tree, which stops short if that takes too many branchings.
+    Here,
+    /// SCIP, which is given each window that stays open.
+    Scip,
+}
+
 struct Shared {
+    integers: Integers,
+    integer_branchings: AtomicUsize,
     queue: Queue,
     nodes: AtomicUsize,
     unbounded: AtomicBool,
 }
 
 /// Searches the whole problem. The calling thread works too, with the local search that it has warmed up.
-pub(crate) fn search<'a>(context: &'a Context<'a>, local: LocalSearch<'a>, root: Node) -> Result<Finding> {
-    let shared = Shared { queue: Queue::new(), nodes: AtomicUsize::new(0), unbounded: AtomicBool::new(false) };
+pub(crate) fn search<'a>(
+    context: &'a Context<'a>,
+    local: LocalSearch<'a>,
+    root: Node,
+    integers: Integers,
+) -> Result<Finding> {
+    let shared = Shared {
+        integers,
+        integer_branchings: AtomicUsize::new(0),
+        queue: Queue::new(),
+        nodes: AtomicUsize::new(0),
+        unbounded: AtomicBool::new(false),
+    };
     let mut first = Worker::new(context, &shared, local)?;
     shared.queue.push(first.process(root)?);
     let helpers = if shared.queue.len() > 1 { context.settings.threads - 1 } else { 0 };
@@ -72,7 +97,8 @@ impl<'a, 's> Worker<'a, 's> {
         while let Some((node, _shift)) = queue.pop() {
             let mut own = vec![node];
             while let Some(node) = own.pop() {
-                if self.local.unbounded.is_some() || self.context.clock.is_up() {
+                let overrun = self.shared.integer_branchings.load(Ordering::Relaxed) > INTEGER_BRANCHINGS;
+                if overrun || self.local.unbounded.is_some() || self.context.clock.is_up() {
                     own.push(node);
                     queue.halt();
                     break;
@@ -100,10 +126,10 @@ impl<'a, 's> Worker<'a, 's> {
     }
 
     fn hands_off(&self) -> bool {
-        !self.context.integers.is_empty() || self.context.settings.devices.hand_off
+        self.shared.integers == Integers::Scip
     }
 
-    /// Returns the node's children, or the node itself if time ran out.
+    /// Returns the node's children, or the node itself if there is more to do on it.
     fn process(&mut self, mut node: Node) -> Result<Vec<Node>> {
         let context = self.context;
         if node.bound >= context.cutoff() {
@@ -119,7 +145,7 @@ impl<'a, 's> Worker<'a, 's> {
         if count.is_power_of_two() || count.is_multiple_of(4096) {
             context.log(format_args!("node {count}, {} open", self.shared.queue.len()), bound);
         }
-        if !self.hands_off() && node.cases.iter().all(|case| case.is_settled()) {
+        if !self.hands_off() && context.integers.is_empty() && node.cases.iter().all(|case| case.is_settled()) {
             return self.leaf(node);
         }
         self.relaxation.enter(&node)?;
@@ -147,6 +173,11 @@ impl<'a, 's> Worker<'a, 's> {
             if node.bound >= context.cutoff() {
                 return self.close(node.bound);
             }
+            if self.relaxation.is_unfinished() {
+                // Another node may have a weaker bound by now.
+                self.relaxation.leave(&mut node)?;
+                return Ok(vec![node]);
+            }
             let cutoff = context.cutoff();
             let fixed = self.relaxation.fix_by_reduced_cost(&mut node, cutoff)?;
             let effort = self.next_effort(&node, last);
@@ -168,11 +199,7 @@ impl<'a, 's> Worker<'a, 's> {
 
         let branch = match windows {
             Some(windows) => Some(windows),
-            None if self.hands_off() => {
-                self.relaxation.leave(&mut node)?;
-                let near = self.relaxation.master.probe().values.to_vec();
-                return self.hand_off(node, &near);
-            }
+            None if self.hands_off() => return self.hand_off_solved(node),
             None => self.relaxation.branch(&node)?,
         };
         match branch {
@@ -183,6 +210,9 @@ impl<'a, 's> Worker<'a, 's> {
 
     fn split(&mut self, mut node: Node, branch: &Branch) -> Result<Vec<Node>> {
         self.relaxation.leave(&mut node)?;
+        self.shared
+            .integer_branchings
+            .fetch_add(usize::from(matches!(branch, Branch::Integer { .. })), Ordering::Relaxed);
         Ok(branch.children(self.context, node))
     }
 
@@ -217,6 +247,9 @@ impl<'a, 's> Worker<'a, 's> {
         }
         let values = self.relaxation.master.probe().values;
         let mut choice = Choice::at(self.context, values);
+        if self.context.most_fractional(values).is_some() {
+            choice.integers.clear();
+        }
         for (position, samples) in choice.given_up.iter_mut().enumerate() {
             let view = Relaxation::view(self.context, node, position);
             let mut scores = view.block.slacks(values);
@@ -231,7 +264,7 @@ impl<'a, 's> Worker<'a, 's> {
 
     /// The LP pays for every sample, so its point is all but feasible.
     fn finish(&mut self, mut node: Node) -> Result<Vec<Node>> {
-        if node.cases.iter().all(|case| case.is_settled()) {
+        if self.context.integers.is_empty() && node.cases.iter().all(|case| case.is_settled()) {
             return self.leaf(node);
         }
         match self.relaxation.cut_loop(&mut node, Patience::Endless)? {
@@ -245,13 +278,17 @@ impl<'a, 's> Worker<'a, 's> {
         if branch.is_none() {
             self.local.certify(&Choice::at(self.context, self.relaxation.master.probe().values))?;
         }
+        if branch.is_none() && node.bound < self.context.cutoff() && !self.context.integers.is_empty() {
+            // Rounding has spoilt the point, so some integer is whole only within the tolerance.
+            return self.hand_off_solved(node);
+        }
         match branch.or_else(|| self.relaxation.any_branch(&node)) {
             Some(branch) if node.bound < self.context.cutoff() => self.split(node, &branch),
             _ => self.close(node.bound),
         }
     }
 
-    /// Every sample's fate is settled, and the integers are relaxed.
+    /// Every sample's fate is settled, and there are no integers.
     fn leaf(&mut self, node: Node) -> Result<Vec<Node>> {
         match self.local.certify(&node.choice())? {
             Restricted::Solved(cost) => self.close(cost.max(node.bound)),
@@ -270,6 +307,13 @@ impl<'a, 's> Worker<'a, 's> {
         }
         let bound = solve_choice(self.context, &mut self.local, &node.choice())?;
         self.close(bound)
+    }
+
+    /// Hands off the node that the LP has just solved, with its cuts.
+    fn hand_off_solved(&mut self, mut node: Node) -> Result<Vec<Node>> {
+        self.relaxation.leave(&mut node)?;
+        let near = self.relaxation.master.probe().values.to_vec();
+        self.hand_off(node, &near)
     }
 
     fn hand_off(&mut self, node: Node, near: &[f64]) -> Result<Vec<Node>> {

@@ -7,7 +7,7 @@ use super::problem::{Block, Guard, Problem, Rule, Slack};
 use super::shared_norm::Signature;
 use crate::ambiguity::{Geometry, Strictness, Tail, Weight, level_withstanding};
 use crate::error::{Error, Origin, Result};
-use crate::expr::{Affine, Entry};
+use crate::expr::{Affine, Entry, Slope};
 use crate::limits::{MAX_COEFFICIENTS, check_size};
 use crate::model::{Atom, Chance, Checked, Condition, Domain, Function, Id, Relation};
 use crate::program::{Program, Row};
@@ -122,16 +122,18 @@ impl Lowering {
             // Mass can be put anywhere, so only a decision that removes the uncertainty is safe.
             for (m, condition) in conditions.iter().enumerate() {
                 self.guard(format!("{name}.certain[{m}]"), condition.slack.base.clone(), condition.strictness);
-                let flat = |slope: &crate::expr::Slope| Row::zero(format!("{name}.flat[{m}]"), slope.value.clone());
+                let flat = |slope: &Slope| Row::zero(format!("{name}.flat[{m}]"), slope.value.clone());
                 self.problem.program.rows.extend(condition.slack.normal.iter().map(flat));
             }
             return Ok(());
         };
         let (dual, mut slacks, mut signatures) = (ball.ground.dual_exponent(), Vec::new(), Vec::<Signature>::new());
+        // Under a type-∞ ball, the column that holds each signature's norm.
+        let mut lengths = Vec::new();
         for (m, condition) in conditions.iter().enumerate() {
             let normal = &condition.slack.normal;
             let signature = if normal.iter().all(|slope| slope.value.is_constant()) {
-                let weight = |s: &crate::expr::Slope| Weight { component: s.component, value: s.value.constant };
+                let weight = |s: &Slope| Weight { component: s.component, value: s.value.constant };
                 let size = ball.ground.dual_norm(&normal.iter().map(weight).collect::<Vec<_>>());
                 Signature { size, entries: vec![Affine::constant(1.0)] }
             } else {
@@ -141,21 +143,28 @@ impl Lowering {
             if ball.reach() > 0.0 && slack.has_constant_normal() {
                 slack.offsets.iter_mut().for_each(|offset| *offset -= ball.reach());
             } else if ball.reach() > 0.0 {
-                let (program, name) = (&mut self.problem.program, format!("{name}.length[{m}]"));
-                let length = program.add_column(name.clone(), Domain::NONNEGATIVE);
-                add_norm(program, &name, dual, &signature.entries, &Affine::column(length));
-                slack.base.entries.push(Entry::new(length, -ball.reach()));
-            }
-            slacks.push(slack);
-            if ball.has_budget() && !signatures.iter().any(|known| known.matches(&signature)) {
+                let known = signatures.iter().position(|known| known.matches(&signature));
+                if known.is_none() {
+                    let (program, name) = (&mut self.problem.program, format!("{name}.length[{m}]"));
+                    lengths.push(program.add_column(name.clone(), Domain::NONNEGATIVE));
+                    add_norm(program, &name, dual, &signature.entries, &Affine::column(lengths[signatures.len()]));
+                    signatures.push(signature);
+                }
+                slack.base.entries.push(Entry::new(lengths[known.unwrap_or(lengths.len() - 1)], -ball.reach()));
+            } else if ball.has_budget() && !signatures.iter().any(|known| known.matches(&signature)) {
+                if !signatures.is_empty() && self.treatment != Treatment::Cvar {
+                    return Err(unequal_norms(chance));
+                }
                 signatures.push(signature);
             }
-            if signatures.len() > 1 && self.treatment != Treatment::Cvar {
-                return Err(unequal_norms(chance));
-            }
+            slacks.push(slack);
         }
         let constant = slacks.iter().all(Slack::has_constant_normal);
-        let normals = if constant { Vec::new() } else { signatures.into_iter().map(|s| s.entries).collect() };
+        let normals = if constant || !ball.has_budget() {
+            Vec::new()
+        } else {
+            signatures.into_iter().map(|s| s.entries).collect()
+        };
         if constant && slacks.len() == 1 && matches!(self.treatment, Treatment::Exact | Treatment::Bonferroni) {
             self.value_at_risk(name, slacks.remove(0), rule);
         } else {

@@ -135,7 +135,7 @@ impl Options {
     }
 
     /// Sets one of SCIP's own parameters, such as `("limits/nodes", 1000)`, wherever SCIP's branch-and-cut runs: under
-    /// [`Method::BigM`], and for models with integer variables.
+    /// [`Method::BigM`], and for models with many integer variables or with no chance constraint.
     #[track_caller]
     pub fn scip_parameter(mut self, name: impl Into<String>, value: impl fmt::Display) -> Self {
         self.parameters.push(Parameter { name: name.into(), value: value.to_string(), origin: Location::caller() });

@@ -19,12 +19,14 @@ const PARALLEL_WORK: usize = 500_000;
 const MOST_WORK: usize = 4_000_000_000;
 
 /// `range.lower ≤ weights·features ≤ range.upper`.
+#[derive(Clone)]
 pub(super) struct Slab {
     pub weights: Vec<f64>,
     pub range: Interval,
 }
 
 /// Where one condition's features and base can lie.
+#[derive(Clone)]
 pub(super) struct Region {
     pub condition: usize,
     pub features: Vec<Interval>,

@@ -86,10 +86,17 @@ impl Relaxation<'_> {
         let context = self.context;
         let columns = &context.skeleton.blocks[position];
         let (block, threshold, length) = (&context.problem.blocks[position], columns.threshold, columns.length);
-        let mut regions = Vec::new();
+        let mut regions = Vec::<Region>::new();
         for (m, condition) in block.conditions.iter().enumerate() {
             if effort != Effort::Window && !condition.has_constant_normal() {
-                regions.push(self.region(node, m, condition, point, effort)?);
+                // Conditions often have the same features, which need bounding only once.
+                let twin =
+                    regions.last().filter(|last| block.conditions[last.condition].features == condition.features);
+                let region = match twin {
+                    Some(twin) => Region { condition: m, base: self.range(node, &condition.base)?, ..twin.clone() },
+                    None => self.region(node, m, condition, point, effort)?,
+                };
+                regions.push(region);
             }
         }
 

@@ -106,3 +106,15 @@ fn a_long_tail_has_the_value_of_the_same_cvar_constraint() {
     let grouped = grouped.solve_with(&Options::new().method(Method::Cvar)).unwrap();
     assert!((grouped.objective() / plain.solve().unwrap().objective() - 1.0).abs() < 1e-6);
 }
+
+/// A market split problem: any choice of items is feasible, and the best one is very hard to prove.
+#[test]
+fn the_point_that_scip_holds_at_a_limit_is_returned() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let weights = DMatrix::from_fn(6, 50, |_, _| f64::from(rng.random_range(0..100)));
+    let mut model = Model::new();
+    variables!(model; x[0..50]: binary);
+    model.minimize(norm!(Norm::L1, sum!(weights[m, j] * (x[j] - 0.5) for j in 0..50) for m in 0..6));
+    let solution = model.solve_with(&Options::new().time_limit(Duration::from_secs(2))).unwrap();
+    assert!(solution.status() == Status::LimitReached && solution.bound().is_some(), "{solution}");
+}

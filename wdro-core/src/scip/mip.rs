@@ -20,9 +20,23 @@ use crate::program::{Cone, Indicator, Program, Row, Switch};
 /// How many of SCIP's best points are returned.
 const POINTS: usize = 3;
 
+/// How much speed is given up for numerical safety.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Care {
+    Usual,
+    /// A finer tolerance, and none of the reductions that tiny coefficients can lead astray.
+    Utmost,
+}
+
+impl Care {
+    pub fn tolerance(self) -> f64 {
+        if self == Self::Usual { 1e-7 } else { 1e-9 }
+    }
+}
+
 pub(crate) struct MipSettings<'a> {
     pub gap: f64,
-    pub tolerance: f64,
+    pub care: Care,
     /// Only points better than this are of interest.
     pub limit: f64,
     pub log: bool,
@@ -57,7 +71,13 @@ pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<Mip
     instance.choose("nlp/disable", true)?;
     // With the LP solver's presolve on, SCIP 10.0.2 can call a feasible big-M model infeasible.
     instance.choose("lp/presolving", false)?;
-    instance.choose("numerics/feastol", settings.tolerance)?;
+    instance.choose("numerics/feastol", settings.care.tolerance())?;
+    if settings.care == Care::Utmost {
+        instance.choose("conflict/enable", false)?;
+        for rounds in ["presolving/maxrounds", "propagating/maxrounds", "propagating/maxroundsroot"] {
+            instance.choose(rounds, 0)?;
+        }
+    }
     instance.choose("limits/gap", settings.gap)?;
 
     let mut loader = Loader { scip, variables: Vec::new(), constraints: 0 };

@@ -7,7 +7,7 @@ mod mip;
 
 pub(crate) use instance::{Parameter, check_parameters};
 pub(crate) use lp::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
-pub(crate) use mip::{MipSettings, MipStatus, solve_mip};
+pub(crate) use mip::{Care, MipSettings, MipStatus, solve_mip};
 
 use russcip::{Retcode, ffi};
 

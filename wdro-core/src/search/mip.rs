@@ -4,17 +4,21 @@
 //! would branch on the cone without end. Any other cone is replaced by tangents, and the program is solved again with
 //! more of them until a certified decision meets the bound.
 
+use std::time::Duration;
+
 use super::context::Context;
 use super::heuristics::LocalSearch;
 use super::linear::{OuterCone, Probe};
 use super::restriction::{Choice, Restricted, worst};
+use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::Affine;
 use crate::program::{Cone, Program, Row};
-use crate::scip::{MipSettings, MipStatus, solve_mip};
+use crate::reformulate::{Block, Rule};
+use crate::scip::{Care, MipSettings, MipStatus, solve_mip};
 
-/// SCIP's feasibility tolerance at first, and after an answer that no repair could bring within the gap.
-const TOLERANCES: [f64; 2] = [1e-7, 1e-9];
+/// The time allowed for repairing the points that SCIP holds when it is stopped.
+const GRACE: Duration = Duration::from_millis(500);
 
 /// What a program stands for, which decides how far above the incumbent SCIP is asked to look.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,8 +52,13 @@ pub(super) fn branch_and_cut(
         tangents.extend(touching(near));
     }
 
-    let (mut bound, mut tolerances) = (f64::NEG_INFINITY, TOLERANCES.into_iter().peekable());
-    while let Some(&tolerance) = tolerances.peek() {
+    // An answer that is contradicted, or that no repair brings within the gap, earns a second and more careful attempt.
+    // A threshold near SCIP's tolerances gets that care from the start.
+    let tiny = |block: &Block| matches!(block.rule, Rule::Budget { tail, budget } if budget > 0.0 && budget < 1e-4 * tail.mass());
+    let skipped = usize::from(context.problem.blocks.iter().any(tiny));
+    let (mut bound, mut attempts) =
+        (f64::NEG_INFINITY, [Care::Usual, Care::Utmost].into_iter().skip(skipped).peekable());
+    while let Some(&care) = attempts.peek() {
         program.rows.extend(tangents.drain(..).map(|tangent| Row::nonnegative(String::new(), tangent)));
         let (cost, cutoff, settings) = (context.cost(), context.cutoff(), context.settings);
         let limit = match scope {
@@ -59,15 +68,17 @@ pub(super) fn branch_and_cut(
         };
         let (gap, log, parameters, clock) =
             (0.9 * settings.gap, settings.log, &settings.parameters, &local.clock.clone());
-        let outcome = solve_mip(&program, &MipSettings { gap, tolerance, limit, log, parameters, clock })?;
+        let outcome = solve_mip(&program, &MipSettings { gap, care, limit, log, parameters, clock })?;
+        if outcome.status == MipStatus::Stopped {
+            context.note_stop();
+            local.restriction.clock = Clock::unlimited().within(GRACE);
+        }
         for point in &outcome.points {
             if adopt(context, local, point, scope)? {
                 tangents.extend(touching(local.restriction.point()));
             }
         }
-        if outcome.status == MipStatus::Stopped {
-            context.note_stop();
-        }
+        local.restriction.clock = context.clock.clone();
         if scope == Scope::Any {
             return Ok(if outcome.points.is_empty() && outcome.bound.is_finite() {
                 f64::NEG_INFINITY
@@ -85,31 +96,38 @@ pub(super) fn branch_and_cut(
         }
         let before = tangents.len();
         if let Some(point) = outcome.points.first() {
-            outer.iter().for_each(|cone| cone.separate(Probe::point(point), 10.0 * tolerance, &mut tangents));
+            outer.iter().for_each(|cone| cone.separate(Probe::point(point), 10.0 * care.tolerance(), &mut tangents));
         }
         if tangents.len() == before {
-            tolerances.next();
+            attempts.next();
         }
     }
     Ok(bound)
 }
 
-/// Repairs one of SCIP's points. Its tolerance blurs which samples it gave up, so both readings are tried.
+/// Repairs one of SCIP's points, and returns whether the restriction is left at its optimum.
 fn adopt(context: &Context, local: &mut LocalSearch, point: &[f64], scope: Scope) -> Result<bool> {
     let columns = &point[..context.problem.program.columns.len()];
-    let broken = Choice::at(context, columns);
-    if let Scope::Choice(choice) = scope {
-        let choice = Choice { integers: broken.integers, ..choice.clone() };
-        return Ok(matches!(local.certify(&choice)?, Restricted::Solved(_)));
+    let mut choice = Choice::at(context, columns);
+    if let Scope::Choice(own) = scope {
+        choice.given_up.clone_from(&own.given_up);
+    } else {
+        // SCIP's tolerance blurs which samples it gave up, so the other reading is tried too.
+        let mut clearly = choice.clone();
+        for (samples, block) in clearly.given_up.iter_mut().zip(&context.problem.blocks) {
+            let slacks = block.slacks(columns);
+            *samples = worst(&slacks, samples.iter().filter(|&&sample| slacks[sample] < -1e-5).count());
+        }
+        if clearly != choice {
+            local.certify(&clearly)?;
+        }
     }
-
-    let mut clearly = broken.clone();
-    for (samples, block) in clearly.given_up.iter_mut().zip(&context.problem.blocks) {
-        let slacks = block.slacks(columns);
-        *samples = worst(&slacks, samples.iter().filter(|&&sample| slacks[sample] < -1e-5).count());
+    let outcome = local.certify(&choice)?;
+    // With no time for a repair, the point may still pass as it is.
+    if outcome == Restricted::Unknown
+        && let Some(candidate) = context.judge.admit(columns)?
+    {
+        context.offer(candidate, &choice);
     }
-    if clearly != broken {
-        local.certify(&clearly)?;
-    }
-    Ok(matches!(local.certify(&broken)?, Restricted::Solved(_)))
+    Ok(matches!(outcome, Restricted::Solved(_)))
 }

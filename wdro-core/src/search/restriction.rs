@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::context::{Candidate, Context};
 use super::groups::{GROUPS, group_cuts};
 use super::linear::{Cut, Master, Probe, Tag};
+use crate::clock::Clock;
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
 use crate::reformulate::{Interval, Rule, Slack, Step};
@@ -71,6 +72,8 @@ pub(crate) enum Restricted {
 
 pub(crate) struct Restriction<'a> {
     context: &'a Context<'a>,
+    /// The search's own, unless a last point is being rescued after it has run out.
+    pub(super) clock: Clock,
     master: Master<'a>,
     given_up: Vec<Vec<bool>>,
     /// The same samples as lists.
@@ -83,7 +86,14 @@ impl<'a> Restriction<'a> {
         let blocks = &context.problem.blocks;
         let given_up = blocks.iter().map(|block| vec![false; block.samples]).collect();
         let master = Master::new(&context.skeleton)?;
-        Ok(Self { context, master, given_up, lists: vec![Vec::new(); blocks.len()], slacks: Vec::new() })
+        Ok(Self {
+            context,
+            clock: context.clock.clone(),
+            master,
+            given_up,
+            lists: vec![Vec::new(); blocks.len()],
+            slacks: Vec::new(),
+        })
     }
 
     /// The last solve's point.
@@ -218,7 +228,7 @@ impl<'a> Restriction<'a> {
         let (mut last, mut stalled) = (Vec::new(), 0);
         let mut best = f64::NEG_INFINITY;
         loop {
-            let outcome = self.master.solve(f64::INFINITY, &self.context.clock)?;
+            let outcome = self.master.solve(f64::INFINITY, &self.clock)?;
             let tolerance = match outcome {
                 LpOutcome::Optimal(_) => tolerance,
                 LpOutcome::Ray => FINE,

@@ -116,6 +116,13 @@ fn bounds_do_not_leak_between_nodes() {
     assert_exact(&spec, &with(devices), oracle::least_cost(&spec), "free variables");
 }
 
+/// With its usual reductions, SCIP calls this program infeasible.
+#[test]
+fn the_papers_program_survives_a_tiny_radius() {
+    let spec = Spec::new(Class::Two, Ball::Wasserstein, 62);
+    assert_exact(&spec, &Options::new().method(Method::BigM), oracle::least_cost(&spec), "two constraints");
+}
+
 macro_rules! classes {
     ($($name:ident: $class:ident over $ball:ident,)*) => {$(
         #[test]

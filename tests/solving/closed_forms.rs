@@ -112,3 +112,19 @@ fn a_model_judges_any_decision_and_new_samples() {
     assert!(certificate.violation_on(&narrow).unwrap_err().to_string().contains("have 1 components"));
     assert!(model.certify(fits, [(x[0], 3)]).unwrap_err().to_string().contains("needs a value for x[1]"));
 }
+
+/// With distances 1, 2, …, N, a budget of j(j + 1)/2 moves exactly j samples, in whatever order they come.
+#[test]
+fn many_samples_give_the_triangular_numbers() {
+    let count = 20_480;
+    // The second order puts the nearest samples at every 64th place, where a first guess looks.
+    for order in [|i: u32| i * 7919 % 20_480, |i: u32| i % 64 * 320 + i / 64] {
+        let ξ = RandomVector::from_rows((0..count).map(|i| [f64::from(order(i) + 1)])).unwrap();
+        for moved in [1.0, 700.0, 20_000.0] {
+            let radius = moved * (moved + 1.0) / 2.0 / f64::from(count);
+            let certificate =
+                chance_constraint!(P[ξ[0] >= 0] >= 0.5 over wasserstein(radius, Norm::L2)).certify().unwrap();
+            assert!(close(certificate.worst_case_violation(), moved / f64::from(count)), "{moved}");
+        }
+    }
+}

@@ -29,7 +29,7 @@ impl Certificate {
         let violation = if certificate.set.iter().all(HalfSpace::is_certain) {
             certificate.empirical_violation()
         } else if ball.has_budget() {
-            mass_moved(&mut certificate.slacks.clone(), ball.radius * count) / count
+            mass_moved(&certificate.slacks, ball.radius * count) / count
         } else {
             ball.violation_with(certificate.unsafe_samples(&ball.centre, ball.reach()).len())
         };

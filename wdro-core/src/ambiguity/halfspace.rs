@@ -9,8 +9,8 @@ use crate::expr::Form;
 const ROUNDING: f64 = 4e-15;
 /// A condition that no longer involves the random vector is an ordinary row, and is held to this relative tolerance.
 const CERTAIN: f64 = 1e-10;
-/// Samples handled at a time, so that their distances stay in the first-level cache while the columns stream past.
-const BLOCK: usize = 2048;
+/// Samples handled at a time, so that their distances stay in the cache while the columns stream past.
+const BLOCK: usize = 8192;
 
 /// One condition at a fixed decision: its slack is `level + normal·ξ`.
 #[derive(Clone, Debug)]
@@ -72,27 +72,53 @@ impl HalfSpace {
     }
 }
 
+/// `intercept + slope·value`, for each sample's value of one component.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    intercept: f64,
+    slope: f64,
+    values: &'a [f64],
+}
+
+/// Folds the lines into one value a sample, from `start` on. Four columns stream past together, which saves three
+/// quarters of the loads and stores of the result. The order of the folding is that of the lines.
+fn fold_lines(results: &mut [f64], start: usize, lines: &[Line], fold: impl Fn(f64, f64) -> f64) {
+    let (fours, rest) = lines.as_chunks::<4>();
+    for four in fours {
+        let columns = four.map(|line| &line.values[start..][..results.len()]);
+        for (i, result) in results.iter_mut().enumerate() {
+            *result = (0..4).fold(*result, |so_far, l| fold(so_far, four[l].intercept + four[l].slope * columns[l][i]));
+        }
+    }
+    for line in rest {
+        let values = results.iter_mut().zip(&line.values[start..]);
+        values.for_each(|(result, value)| *result = fold(*result, line.intercept + line.slope * value));
+    }
+}
+
 /// Each sample's least signed distance to a condition's boundary: negative where it is unsafe.
 pub(crate) fn signed_distances(set: &[HalfSpace], vector: &RandomVector, boundary: Boundary) -> Vec<f64> {
-    let intercepts: Vec<f64> = set.iter().map(|half| half.intercept(vector, boundary)).collect();
-    let certain = intercepts.iter().filter(|intercept| intercept.is_infinite()).fold(f64::INFINITY, |a, &b| a.min(b));
-    let mut distances = vec![certain; vector.sample_count()];
-    let mut partial = [0.0; BLOCK];
+    // A plain comparison, unlike `f64::min`, becomes one vector instruction.
+    let lesser = |a: f64, b: f64| if b < a { b } else { a };
+    let (mut certain, mut singles, mut sums) = (f64::INFINITY, Vec::new(), Vec::new());
+    for half in set {
+        let intercept = half.intercept(vector, boundary);
+        let line =
+            |w: &Weight| Line { intercept: 0.0, slope: w.value / half.length, values: vector.column(w.component) };
+        match &half.normal[..] {
+            _ if half.is_certain() => certain = certain.min(intercept),
+            [weight] => singles.push(Line { intercept, ..line(weight) }),
+            weights => sums.push((intercept, weights.iter().map(line).collect::<Vec<_>>())),
+        }
+    }
+    let (mut distances, mut sum) = (vec![certain; vector.sample_count()], Vec::new());
     for (block, least) in distances.chunks_mut(BLOCK).enumerate() {
-        let values = |weight: &Weight| &vector.column(weight.component)[block * BLOCK..];
-        for (half, &intercept) in set.iter().zip(&intercepts).filter(|(half, _)| !half.is_certain()) {
-            let Some((last, others)) = half.normal.split_last() else { continue };
-            let partial = &mut partial[..least.len()];
-            partial.fill(intercept);
-            for weight in others {
-                let slope = weight.value / half.length;
-                partial.iter_mut().zip(values(weight)).for_each(|(sum, value)| *sum += slope * value);
-            }
-            let slope = last.value / half.length;
-            for ((least, sum), value) in least.iter_mut().zip(&*partial).zip(values(last)) {
-                let distance = sum + slope * value;
-                *least = if distance < *least { distance } else { *least };
-            }
+        fold_lines(least, block * BLOCK, &singles, lesser);
+        for (intercept, terms) in &sums {
+            sum.clear();
+            sum.resize(least.len(), *intercept);
+            fold_lines(&mut sum, block * BLOCK, terms, |a, b| a + b);
+            least.iter_mut().zip(&sum).for_each(|(least, &sum)| *least = lesser(*least, sum));
         }
     }
     distances

@@ -6,8 +6,26 @@ use super::risk::{Tail, check_radius, check_risk};
 use crate::data::RandomVector;
 use crate::error::Result;
 
-/// How many samples, the last counted fractionally, a budget can carry to the unsafe set. Reorders the distances.
-pub(crate) fn mass_moved(mut distances: &mut [f64], mut budget: f64) -> f64 {
+/// Among many distances, one in this many is looked at first, to guess how far the budget reaches.
+const STRIDE: usize = 64;
+
+/// How many samples, the last counted fractionally, a budget can carry to the unsafe set.
+pub(crate) fn mass_moved(distances: &[f64], budget: f64) -> f64 {
+    if distances.len() >= STRIDE * STRIDE {
+        let mut few: Vec<f64> = distances.iter().copied().step_by(STRIDE).collect();
+        let rank = (greedy(&mut few, 1.5 * budget / STRIDE as f64) as usize + 8).min(few.len() - 1);
+        let reach = *few.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let mut near: Vec<f64> = distances.iter().copied().filter(|&distance| distance <= reach).collect();
+        // If the budget runs out among these, the others play no part.
+        let moved = greedy(&mut near, budget);
+        if moved < near.len() as f64 {
+            return moved;
+        }
+    }
+    greedy(&mut distances.to_vec(), budget)
+}
+
+fn greedy(mut distances: &mut [f64], mut budget: f64) -> f64 {
     let mut moved = 0.0;
     while !distances.is_empty() {
         let (nearer, &mut pivot, farther) = distances.select_nth_unstable_by(distances.len() / 4, f64::total_cmp);

@@ -4,6 +4,8 @@ use std::fmt;
 use std::panic::Location;
 use std::path::PathBuf;
 
+use crate::evidence::Evidence;
+
 /// The result of anything in wdro that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -124,6 +126,7 @@ pub enum Mistake {
 pub struct Diagnosis {
     pub(crate) conflicts: Vec<Conflict>,
     pub(crate) largest_radius: Option<f64>,
+    pub(crate) evidence: Option<Evidence>,
 }
 
 impl Diagnosis {
@@ -136,6 +139,11 @@ impl Diagnosis {
     /// [`conflicts`](Self::conflicts).
     pub fn largest_radius(&self) -> Option<f64> {
         self.largest_radius
+    }
+
+    /// What the claim that there is no decision rests on. Only a default value has none.
+    pub fn evidence(&self) -> Option<Evidence> {
+        self.evidence
     }
 }
 

@@ -2,9 +2,13 @@
 //!
 //! Each module is a stage, and uses only those listed above it.
 
+mod evidence;
+
 mod error;
 
 mod limits;
+
+mod tolerance;
 
 mod text;
 
@@ -13,6 +17,8 @@ mod clock;
 mod interrupt;
 
 mod progress;
+
+mod statistics;
 
 mod data;
 
@@ -41,13 +47,17 @@ mod figure;
 
 mod report;
 
-pub use ambiguity::{Ambiguity, Certificate, Distribution, Kde, Metric, Norm, worst_case_value_at_risk};
+pub use ambiguity::{
+    Ambiguity, Certificate, Distribution, Kde, LossCertificate, Metric, Norm, worst_case_value_at_risk,
+};
 
 pub use clock::Cancel;
 
 pub use data::{Component, Missing, RandomVector, SampleReader};
 
 pub use error::{Conflict, Diagnosis, Error, Mistake, Result};
+
+pub use evidence::Evidence;
 
 pub use explain::{ExplainedCondition, ExplainedSample, Explanation};
 
@@ -63,7 +73,9 @@ pub use model::plumbing as __private;
 
 pub use program::{FileFormat, Program};
 
-pub use solve::{Certified, LossCertificate, Method, Options, Solution, Status};
+pub use solve::{Certified, Method, Options, Solution, Status};
+
+pub use statistics::Statistics;
 
 pub use study::{CrossValidation, Evaluation, Sweep, SweepPoint, Trial, Tuning};
 

@@ -46,12 +46,12 @@ impl StatusLine {
     }
 
     /// The line of one solve, and where its search reports.
-    pub fn of_solve(wanted: bool) -> (Self, Standing) {
+    pub fn of_solve(wanted: bool) -> (Self, Scoreboard) {
         let numbers = Arc::new(Mutex::new(Numbers::default()));
         let read = Arc::clone(&numbers);
         let line = Self::show(wanted, move || lock(&read).describe());
-        let standing = Standing(line.0.is_some().then_some(numbers));
-        (line, standing)
+        let scoreboard = Scoreboard(line.0.is_some().then_some(numbers));
+        (line, scoreboard)
     }
 }
 
@@ -88,7 +88,7 @@ impl Drop for StatusLine {
 
 /// Where a search leaves its best objective and its bound, in the user's units, if anybody is watching.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Standing(Option<Arc<Mutex<Numbers>>>);
+pub(crate) struct Scoreboard(Option<Arc<Mutex<Numbers>>>);
 
 #[derive(Debug, Default)]
 struct Numbers {
@@ -96,7 +96,7 @@ struct Numbers {
     bound: Option<f64>,
 }
 
-impl Standing {
+impl Scoreboard {
     pub fn note_best(&self, best: f64) {
         self.0.iter().for_each(|numbers| lock(numbers).best = Some(best));
     }

@@ -14,9 +14,7 @@ use super::set::{Ambiguity, Kde, Shape};
 use crate::data::RandomVector;
 use crate::error::{Fault, Mistake};
 use crate::limits::{MAX_CELLS, MAX_SAMPLES, check_number, check_size};
-
-/// Rounding that a worst-case violation may exceed its risk by, relative to the risk.
-pub(super) const RISK_ROUNDING: f64 = 1e-12;
+use crate::tolerance::RISK_ROUNDING;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ball {

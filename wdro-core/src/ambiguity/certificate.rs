@@ -3,12 +3,13 @@
 use std::fmt;
 use std::panic::Location;
 
-use super::ball::{Ball, Geometry, RISK_ROUNDING};
+use super::ball::{Ball, Geometry};
 use super::halfspace::{Boundary, HalfSpace, signed_distances};
 use super::risk::Tail;
 use super::transport::{cost_of_moving, mass_moved};
 use crate::data::RandomVector;
 use crate::error::{Fault, Mistake, Result};
+use crate::tolerance::RISK_ROUNDING;
 
 /// How a decision stands against a chance constraint, worked out from the samples in closed form. No solver has a part
 /// in it.

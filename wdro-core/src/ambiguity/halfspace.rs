@@ -4,11 +4,8 @@ use super::Strictness;
 use super::ground::{Ground, Weight};
 use crate::data::RandomVector;
 use crate::expr::Form;
+use crate::tolerance::{BOUNDARY_ROUNDING, CERTAIN_CONDITION};
 
-/// A sum counts as zero when it is this small beside its terms.
-const ROUNDING: f64 = 4e-15;
-/// A condition that no longer involves the random vector is an ordinary row, and is held to this relative tolerance.
-const CERTAIN: f64 = 1e-10;
 /// Samples handled at a time, so that their distances stay in the cache while the columns stream past.
 const BLOCK: usize = 8192;
 
@@ -39,7 +36,7 @@ impl HalfSpace {
             .normal
             .iter()
             .map(|slope| (slope, slope.value.at(x)))
-            .filter(|(slope, value)| value.abs() > ROUNDING * slope.value.magnitude_at(x))
+            .filter(|(slope, value)| value.abs() > BOUNDARY_ROUNDING * slope.value.magnitude_at(x))
             .map(|(slope, value)| Weight { component: slope.component, value })
             .collect();
         let length = ground.dual_norm(&normal);
@@ -54,14 +51,14 @@ impl HalfSpace {
     fn intercept(&self, vector: &RandomVector, boundary: Boundary) -> f64 {
         if self.is_certain() {
             let safe = match self.strictness {
-                Strictness::Weak => self.level >= -CERTAIN * self.magnitude,
-                Strictness::Strict => self.level > ROUNDING * self.magnitude,
+                Strictness::Weak => self.level >= -CERTAIN_CONDITION * self.magnitude,
+                Strictness::Strict => self.level > BOUNDARY_ROUNDING * self.magnitude,
             };
             return if safe { f64::INFINITY } else { f64::NEG_INFINITY };
         }
         let Boundary::Decided { reach } = boundary else { return self.level / self.length };
         let terms: f64 = self.normal.iter().map(|w| w.value.abs() * vector.magnitude(w.component)).sum();
-        let nudge = ROUNDING * ((self.magnitude + terms) / self.length + reach) + f64::MIN_POSITIVE;
+        let nudge = BOUNDARY_ROUNDING * ((self.magnitude + terms) / self.length + reach) + f64::MIN_POSITIVE;
         self.level / self.length + if self.strictness == Strictness::Weak { nudge } else { -nudge }
     }
 

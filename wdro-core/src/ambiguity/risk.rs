@@ -25,7 +25,7 @@ pub(crate) fn check_radius(radius: f64) -> Result<(), Fault> {
 pub(crate) struct Tail(f64);
 
 impl Tail {
-    /// Snaps the product to a whole number that it misses only by rounding: 0.1 × 30 is not 3 in floating point.
+    /// Snaps the product to a whole number that it misses only by rounding: 0.07 × 100 is not 7 in floating point.
     /// A risk that was computed as `1 − p` is off by an ulp of 1, hence the second term.
     pub fn new(risk: f64, samples: usize) -> Self {
         let (mass, count) = (risk * samples as f64, samples as f64);

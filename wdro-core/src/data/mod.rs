@@ -3,9 +3,11 @@
 mod component;
 mod file;
 mod names;
+mod typical;
 mod vector;
 
 pub use component::Component;
 pub use file::{Missing, SampleReader};
+pub(crate) use typical::{typical_size, typical_value};
 pub use vector::RandomVector;
 pub(crate) use vector::VectorId;

@@ -102,7 +102,7 @@ impl RandomVector {
             if let Some(i) = column.iter().position(|value| value.is_nan() || value.abs() >= SOLVER_INFINITY) {
                 check_number(column[i], format_args!("component {k} of sample {i}"))?;
             }
-            magnitudes.push(column.iter().map(|value| value.abs()).sum::<f64>() / column.len() as f64);
+            magnitudes.push(super::typical_size(column.iter().copied()));
         }
         let id = VectorId(NEXT.fetch_add(1, Ordering::Relaxed));
         let components = (0..samples.ncols() as u32).map(|index| Component { vector: id, index }).collect();
@@ -204,7 +204,7 @@ impl RandomVector {
         &self.0.samples.as_slice()[component * count..][..count]
     }
 
-    /// The mean absolute value of one component.
+    /// The mean absolute value of one component, wild samples apart.
     pub(crate) fn magnitude(&self, component: usize) -> f64 {
         self.0.magnitudes[component]
     }

@@ -59,7 +59,7 @@ impl Search<'_> {
         let (variables, names) = (model.variables.clone(), model.names.clone());
         let part =
             Checked { variables, names, sense: model.sense, objective: Default::default(), constraints, chances };
-        matches!(self.tester.test(&part), Ok(Feasibility::Infeasible))
+        matches!(self.tester.test(&part), Ok(Feasibility::Infeasible(_)))
     }
 
     /// The candidates that must join `given`, which is feasible alone but not with all of them.

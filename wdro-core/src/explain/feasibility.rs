@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use crate::clock::Clock;
 use crate::error::{Error, Result};
+use crate::evidence::Evidence;
 use crate::model::{Checked, Function};
 use crate::solve::{Method, Options, Solution, solve_checked};
 
 pub(super) enum Feasibility {
     Feasible(Box<Solution>),
-    Infeasible,
+    Infeasible(Option<Evidence>),
     /// The approximation that was asked for has no solution.
     TooConservative,
 }
@@ -32,7 +33,7 @@ impl Tester {
         let aimless = Arc::new(Checked { objective: Function::default(), ..model.clone() });
         match solve_checked(&aimless, &self.options, &self.clock, None) {
             Ok(solution) => Ok(Feasibility::Feasible(Box::new(solution))),
-            Err(Error::Infeasible { .. }) => Ok(Feasibility::Infeasible),
+            Err(Error::Infeasible { diagnosis }) => Ok(Feasibility::Infeasible(diagnosis.evidence)),
             Err(Error::TooConservative { .. }) => Ok(Feasibility::TooConservative),
             Err(error) => Err(error),
         }

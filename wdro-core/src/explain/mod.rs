@@ -44,14 +44,15 @@ impl Model {
     pub fn solve_with(&self, options: &Options) -> Result<Solution> {
         let clock = options.start_clock();
         let model = Arc::new(self.check()?);
-        let (_line, standing) = StatusLine::of_solve(options.shows_progress());
-        let result = solve_checked(&model, &options.clone().reporting_to(standing), &clock, None);
+        let (_line, scoreboard) = StatusLine::of_solve(options.shows_progress());
+        let result = solve_checked(&model, &options.clone().reporting_to(scoreboard), &clock, None);
         let patience = PATIENCE.max(clock.elapsed());
         let tester = || Tester::new(options.clone().method(Method::Exact), clock.within(patience));
+        let explained = |evidence| Error::Infeasible { diagnosis: Diagnosis { evidence, ..diagnose(&model, tester) } };
         match result {
-            Err(Error::Infeasible { .. }) => Err(Error::Infeasible { diagnosis: diagnose(&model, tester) }),
-            Err(Error::TooConservative { .. }) if matches!(tester().test(&model), Ok(Feasibility::Infeasible)) => {
-                Err(Error::Infeasible { diagnosis: diagnose(&model, tester) })
+            Err(Error::Infeasible { diagnosis }) => Err(explained(diagnosis.evidence)),
+            Err(Error::TooConservative { .. }) if let Ok(Feasibility::Infeasible(evidence)) = tester().test(&model) => {
+                Err(explained(evidence))
             }
             result => result,
         }
@@ -64,11 +65,15 @@ fn diagnose(model: &Checked, fresh_tester: impl Fn() -> Tester) -> Diagnosis {
     for (position, chance) in model.chances.iter().enumerate().filter(|(_, chance)| chance.ball.radius > 0.0) {
         if let Ok(Some(radius)) = tester.largest_radius(model, position, chance.ball.radius) {
             let conflict = Conflict { name: chance.label.name.clone(), location: chance.label.origin };
-            return Diagnosis { conflicts: vec![conflict], largest_radius: Some(radius::rounded_down(radius)) };
+            return Diagnosis {
+                conflicts: vec![conflict],
+                largest_radius: Some(radius::rounded_down(radius)),
+                evidence: None,
+            };
         }
         if tester.is_spent() {
             break;
         }
     }
-    Diagnosis { conflicts: conflict::find(model, &fresh_tester()), largest_radius: None }
+    Diagnosis { conflicts: conflict::find(model, &fresh_tester()), largest_radius: None, evidence: None }
 }

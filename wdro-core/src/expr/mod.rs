@@ -2,6 +2,7 @@
 
 mod canonical;
 mod degree;
+mod interval;
 mod keys;
 mod linear;
 mod number;
@@ -13,6 +14,7 @@ mod vars;
 pub(crate) use canonical::{Affine, Entry, Form, Slope};
 pub use degree::Term;
 pub(crate) use degree::{Degree, Plus, Scalar, SealedTerm, Within, plus, term, within};
+pub(crate) use interval::Interval;
 pub use keys::Key;
 pub(crate) use keys::{Indices, Keys, Labels};
 pub use linear::Linear;

@@ -9,7 +9,7 @@ use super::names::Names;
 use crate::ambiguity::{Ball, Exponent, Ground, Strictness};
 use crate::data::RandomVector;
 use crate::error::Origin;
-use crate::expr::{Affine, Form};
+use crate::expr::{Affine, Form, Interval};
 
 /// Every number is finite and in range, and every convex term stands on its convex side.
 #[derive(Clone, Debug)]
@@ -44,6 +44,13 @@ pub(crate) enum Sense {
     Maximize,
 }
 
+impl Sense {
+    /// What turns the objective into a cost.
+    pub fn sign(self) -> f64 {
+        if self == Self::Maximize { -1.0 } else { 1.0 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Continuous,
@@ -69,6 +76,10 @@ impl Domain {
             Kind::Integer => Self { lower: self.lower.ceil(), upper: self.upper.floor(), ..self },
             Kind::Continuous => self,
         }
+    }
+
+    pub fn range(self) -> Interval {
+        Interval::new(self.lower, self.upper)
     }
 
     pub const fn between(lower: f64, upper: f64) -> Self {

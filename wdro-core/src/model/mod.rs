@@ -6,11 +6,13 @@ mod checked;
 mod constraint;
 mod convex;
 mod declared;
+mod evaluate;
 mod lower;
 mod names;
 mod notation;
 pub mod plumbing;
 mod print;
+mod rates;
 mod safety;
 mod variables;
 
@@ -21,6 +23,7 @@ pub(crate) use checked::{
 pub use constraint::{Constraint, ConstraintId};
 pub use convex::{Convex, WorstCase};
 pub use declared::{Declaration, Model};
+pub(crate) use evaluate::Evaluated;
 pub(crate) use names::VariableFamily;
 pub use safety::{SafetySet, Support};
 pub use variables::{Bounds, Ranges};

@@ -1,6 +1,6 @@
 //! What a program is made of.
 
-use crate::expr::{Affine, Entry};
+use crate::expr::{Affine, Entry, Interval};
 use crate::model::{Domain, Sense};
 
 /// The mixed-integer conic program that a model becomes, in the user's units.
@@ -69,6 +69,10 @@ impl Row {
     pub fn zero(name: String, expression: Affine) -> Self {
         let side = 0.0 - expression.constant;
         Self { name, entries: expression.entries, lower: side, upper: side }
+    }
+
+    pub fn sides(&self) -> Interval {
+        Interval::new(self.lower, self.upper)
     }
 }
 

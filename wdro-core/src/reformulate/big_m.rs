@@ -10,7 +10,7 @@
 //! `q = 1` would pass any decision that makes it so (the paper's Remark 2), and the row `Σ q_i ≤ ⌈εN⌉ − 1` is added.
 //! A counting rule is the classical program: `slack_im(x) + M·q_i ≥ 0` and `Σ q_i ≤ ⌊εN⌋`.
 
-use super::bounds::Bounds;
+use super::bounds::BlockBounds;
 use super::convex::add_norm;
 use super::problem::{Block, Problem, Rule};
 use crate::expr::{Affine, Entry};
@@ -24,7 +24,7 @@ pub(crate) enum Cardinality {
     Needless,
 }
 
-pub(crate) fn big_m(problem: &Problem, bounds: &[Bounds], cardinalities: &[Cardinality]) -> Program {
+pub(crate) fn big_m(problem: &Problem, bounds: &[BlockBounds], cardinalities: &[Cardinality]) -> Program {
     let mut program = problem.program.clone();
     for ((block, bounds), &cardinality) in problem.blocks.iter().zip(bounds).zip(cardinalities) {
         add_block(&mut program, block, bounds, cardinality);
@@ -32,7 +32,7 @@ pub(crate) fn big_m(problem: &Problem, bounds: &[Bounds], cardinalities: &[Cardi
     program
 }
 
-fn add_block(program: &mut Program, block: &Block, bounds: &Bounds, cardinality: Cardinality) {
+fn add_block(program: &mut Program, block: &Block, bounds: &BlockBounds, cardinality: Cardinality) {
     let (name, samples) = (&block.name, 0..block.samples);
     let shortfalls =
         (0..block.conditions.len()).flat_map(|m| samples.clone().map(move |i| bounds.shortfall(block, m, i)));
@@ -66,7 +66,7 @@ fn add_block(program: &mut Program, block: &Block, bounds: &Bounds, cardinality:
         }
     }
     if cardinality == Cardinality::Needed || matches!(block.rule, Rule::Count { .. }) {
-        let room = Affine::new(switches.iter().map(|&q| Entry::new(q, -1.0)).collect(), block.rule.below() as f64);
+        let room = Affine::new(switches.iter().map(|&q| Entry::new(q, -1.0)).collect(), block.rule.most_below() as f64);
         program.rows.push(Row::nonnegative(format!("{name}.count"), room));
     }
 }

@@ -1,56 +1,12 @@
 //! What is known of a chance constraint's auxiliary quantities, from which a formulation takes its big-Ms.
 //!
-//! Every bound speaks of one *canonical* choice for a decision: ν is the dual norm itself, the threshold `t` is the
+//! Every bound speaks of a decision's *canonical point*, which fixes those quantities: ν is the dual norm itself, the threshold `t` is the
 //! smallest that meets the budget, and a sample is given up exactly when its slack is negative. At that `t` the budget
 //! function still rises, so at most `k = ⌈εN⌉ − 1` slacks lie below it, and `θNν/εN ≤ t ≤ θNν/(εN − k)`.
 
 use super::problem::{Block, Rule};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Interval {
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Interval {
-    pub const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
-
-    pub const fn new(lower: f64, upper: f64) -> Self {
-        Self { lower, upper }
-    }
-
-    pub const fn point(value: f64) -> Self {
-        Self::new(value, value)
-    }
-
-    pub fn width(self) -> f64 {
-        self.upper - self.lower
-    }
-
-    pub fn meet(self, other: Self) -> Self {
-        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
-    }
-
-    /// The values of `factor·v` for `v` in this interval.
-    pub fn times(self, factor: f64) -> Self {
-        match factor {
-            0.0 => Self::point(0.0),
-            _ if factor > 0.0 => Self::new(factor * self.lower, factor * self.upper),
-            _ => Self::new(factor * self.upper, factor * self.lower),
-        }
-    }
-
-    /// The parts on each side of a fractional value that have room for a whole number, the nearer first.
-    pub fn around(self, value: f64) -> Vec<Self> {
-        let (down, up) = (Self { upper: value.floor(), ..self }, Self { lower: value.ceil(), ..self });
-        let parts = if value - value.floor() < 0.5 { [down, up] } else { [up, down] };
-        parts.into_iter().filter(|part| part.lower <= part.upper).collect()
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        Self::new(self.lower + other.lower, self.upper + other.upper)
-    }
-}
+use crate::expr::Interval;
+use crate::tolerance::FAR;
 
 /// The fewest and the most samples that are given up (J).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,17 +33,17 @@ pub(crate) enum Floors {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Bounds {
+pub(crate) struct BlockBounds {
     pub window: Interval,
     pub counts: Counts,
     pub fates: Vec<Fate>,
     pub floors: Vec<Floors>,
 }
 
-impl Bounds {
+impl BlockBounds {
     /// The bounds that the data give with no bound on the decision.
     pub fn of_data(block: &Block) -> Self {
-        let below = block.rule.below();
+        let below = block.rule.most_below();
         let window = match block.rule {
             Rule::Count { .. } => Interval::point(0.0),
             Rule::Budget { tail, budget } if block.normals.is_empty() => Interval::new(
@@ -120,6 +76,19 @@ impl Bounds {
             Floors::Common(floor) => -block.conditions[condition].offsets[sample] - floor,
             Floors::Each(floors) => -floors[sample],
         }
+    }
+
+    /// Forgets the scaled bounds that are too far to serve as big-Ms, so that indicators take their place.
+    pub fn without_far(mut self) -> Self {
+        if self.window.upper > FAR {
+            self.window.upper = f64::INFINITY;
+        }
+        for floors in &mut self.floors {
+            if let Floors::Each(floors) = floors {
+                floors.iter_mut().filter(|floor| **floor < -FAR).for_each(|floor| *floor = f64::NEG_INFINITY);
+            }
+        }
+        self
     }
 
     /// The same bounds where slacks are `unit` times as large.

@@ -54,16 +54,10 @@ fn add_absolute(program: &mut Program, name: &str, entry: &Affine, bound: &Affin
 
 /// The signs that an expression can take within its columns' bounds.
 fn signs(program: &Program, expression: &Affine) -> &'static [f64] {
-    let least = |sign: f64| {
-        let term = |entry: &Entry| {
-            let (value, domain) = (sign * entry.value, program.columns[entry.column].domain);
-            value * if value > 0.0 { domain.lower } else { domain.upper }
-        };
-        sign * expression.constant + expression.entries.iter().map(term).sum::<f64>()
-    };
-    if least(1.0) >= 0.0 {
+    let range = expression.range(|column| program.columns[column].domain.range());
+    if range.lower >= 0.0 {
         &[1.0]
-    } else if least(-1.0) >= 0.0 {
+    } else if range.upper <= 0.0 {
         &[-1.0]
     } else {
         &[1.0, -1.0]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::convex::{add_loss, add_norm};
-use super::problem::{Block, Guard, Problem, Rule, Slack};
+use super::problem::{Block, Guard, Problem, Rule, SampledCondition};
 use super::shared_norm::Signature;
 use crate::ambiguity::{Geometry, Strictness, Tail, Weight, level_withstanding};
 use crate::error::{Error, Origin, Result};
@@ -30,9 +30,8 @@ pub(crate) fn lower(model: &Checked, treatment: Treatment) -> Result<Problem> {
     for (column, &domain) in model.variables.iter().enumerate() {
         program.add_column(model.names.variable(column), domain);
     }
-    let declared = model.variables.len();
-    let problem = Problem { program, blocks: Vec::new(), declared, user_rows: Vec::new(), guards: Vec::new() };
-    let mut lowering = Lowering { problem, treatment, losses: HashMap::new(), coefficients: 0 };
+    let problem = Problem { declared: model.variables.len(), ..Problem::convex(program) };
+    let mut lowering = Lowering { problem, treatment, chance: 0, losses: HashMap::new(), coefficients: 0 };
 
     lowering.problem.program.objective = lowering.function("objective", &model.objective)?;
     for family in &model.constraints {
@@ -49,13 +48,18 @@ pub(crate) fn lower(model: &Checked, treatment: Treatment) -> Result<Problem> {
             lowering.problem.program.rows.push(row);
         }
     }
-    model.chances.iter().try_for_each(|chance| lowering.chance(chance))?;
+    for (position, chance) in model.chances.iter().enumerate() {
+        lowering.chance = position;
+        lowering.chance(chance)?;
+    }
     Ok(lowering.problem)
 }
 
 struct Lowering {
     problem: Problem,
     treatment: Treatment,
+    /// The position of the chance constraint that is being lowered.
+    chance: usize,
     losses: HashMap<Id, Affine>,
     coefficients: usize,
 }
@@ -93,7 +97,7 @@ impl Lowering {
     }
 
     fn guard(&mut self, name: String, slack: Affine, strictness: Strictness) {
-        self.problem.guards.push(Guard { row: self.problem.program.rows.len(), strictness });
+        self.problem.guards.push(Guard { row: self.problem.program.rows.len(), chance: self.chance, strictness });
         self.problem.program.rows.push(Row::nonnegative(name, slack));
     }
 
@@ -159,7 +163,7 @@ impl Lowering {
             }
             slacks.push(slack);
         }
-        let constant = slacks.iter().all(Slack::has_constant_normal);
+        let constant = slacks.iter().all(SampledCondition::has_constant_normal);
         let normals = if constant || !ball.has_budget() {
             Vec::new()
         } else {
@@ -170,6 +174,7 @@ impl Lowering {
         } else {
             self.problem.blocks.push(Block {
                 name,
+                chance: self.chance,
                 samples,
                 rule,
                 conditions: slacks,
@@ -198,7 +203,7 @@ impl Lowering {
     }
 
     /// One condition with a constant normal only asks that its base reach the worst-case value-at-risk.
-    fn value_at_risk(&mut self, name: String, slack: Slack, rule: Rule) {
+    fn value_at_risk(&mut self, name: String, slack: SampledCondition, rule: Rule) {
         let (level, strictness) = match rule {
             Rule::Count { allowed } => (slack.highest(allowed + 1)[allowed].height, slack.strictness),
             Rule::Budget { tail, budget } => {
@@ -211,7 +216,7 @@ impl Lowering {
 }
 
 /// Puts the samples into a condition, and divides it by `size`.
-fn slack_of(condition: &Condition, chance: &Chance, size: f64) -> Slack {
+fn slack_of(condition: &Condition, chance: &Chance, size: f64) -> SampledCondition {
     let (form, vector) = (&condition.slack, &chance.ball.centre);
     let samples = vector.sample_count();
     let mut offsets = vec![form.base.constant; samples];
@@ -243,7 +248,7 @@ fn slack_of(condition: &Condition, chance: &Chance, size: f64) -> Slack {
         }
     }
     let base = Affine { constant: 0.0, ..form.base.times(size.recip()) };
-    Slack { base, features, loads, offsets, strictness: condition.strictness }
+    SampledCondition { base, features, loads, offsets, strictness: condition.strictness }
 }
 
 fn unequal_norms(chance: &Chance) -> Error {

@@ -3,16 +3,21 @@
 mod big_m;
 mod bounds;
 mod convex;
+mod implied;
 mod lower;
+mod presolve;
 mod problem;
 mod scale;
 mod shared_norm;
 mod split;
+mod units;
 
 pub(crate) use big_m::{Cardinality, big_m};
-pub(crate) use bounds::{Bounds, Counts, Fate, Floors, Interval};
+pub(crate) use bounds::{BlockBounds, Counts, Fate, Floors};
 pub(crate) use convex::{add_loss, add_norm, with_support};
+pub(crate) use implied::{cost_row, implied_ranges, rows_of_cones};
 pub(crate) use lower::{Treatment, lower};
-pub(crate) use problem::{Block, Problem, Rule, Slack, Step};
-pub(crate) use scale::Scaling;
+pub(crate) use presolve::{presolve, ranges_of};
+pub(crate) use problem::{Block, Problem, Rule, SampledCondition, Step};
+pub(crate) use scale::{Anchor, Scaling};
 pub(crate) use split::{Split, SplitColumns, split};

@@ -1,8 +1,9 @@
 //! A model split into its convex part, already a program, and the chance constraints that no formulation has touched.
 
 use crate::ambiguity::{Exponent, Strictness, Tail};
-use crate::expr::{Affine, Entry};
+use crate::expr::{Affine, Entry, Interval};
 use crate::program::Program;
+use crate::tolerance::SAFETY;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
@@ -20,6 +21,8 @@ pub(crate) struct Problem {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Guard {
     pub row: usize,
+    /// The position of its chance constraint in the model.
+    pub chance: usize,
     pub strictness: Strictness,
 }
 
@@ -27,9 +30,11 @@ pub(crate) struct Guard {
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
     pub name: String,
+    /// The position of its chance constraint in the model.
+    pub chance: usize,
     pub samples: usize,
     pub rule: Rule,
-    pub conditions: Vec<Slack>,
+    pub conditions: Vec<SampledCondition>,
     /// Vectors whose dual norms the length ν must cover. With none, ν is 1.
     pub normals: Vec<Vec<Affine>>,
     pub dual: Exponent,
@@ -47,7 +52,7 @@ pub(crate) enum Rule {
 
 /// The slack of sample `i` in one condition: `base(x) + Σ_k loads[i][k]·features[k](x) + offsets[i]`.
 #[derive(Clone, Debug)]
-pub(crate) struct Slack {
+pub(crate) struct SampledCondition {
     /// Has no constant.
     pub base: Affine,
     /// Have no constants. There are none if the condition's normal is constant.
@@ -65,9 +70,21 @@ pub(crate) struct Step {
     pub height: f64,
 }
 
+impl Problem {
+    /// A problem with no chance constraint.
+    pub fn convex(program: Program) -> Self {
+        Self { program, blocks: Vec::new(), declared: 0, user_rows: Vec::new(), guards: Vec::new() }
+    }
+
+    /// Whether any normal depends on the decision.
+    pub fn varies(&self) -> bool {
+        self.blocks.iter().any(Block::varies)
+    }
+}
+
 impl Rule {
     /// The most samples whose slack can lie below the threshold (k).
-    pub fn below(self) -> usize {
+    pub fn most_below(self) -> usize {
         match self {
             Self::Budget { tail, .. } => tail.below(),
             Self::Count { allowed } => allowed,
@@ -78,7 +95,20 @@ impl Rule {
 impl Block {
     /// Whether any condition's normal depends on the decision.
     pub fn varies(&self) -> bool {
-        !self.conditions.iter().all(Slack::has_constant_normal)
+        !self.conditions.iter().all(SampledCondition::has_constant_normal)
+    }
+
+    /// A value that the dual norm of no normal exceeds while each column stays within its range.
+    pub fn greatest_length(&self, of_column: impl Fn(usize) -> Interval) -> f64 {
+        let norm = |normal: &Vec<Affine>| {
+            let sizes: Vec<f64> = normal.iter().map(|entry| entry.range(&of_column).magnitude()).collect();
+            if sizes.iter().all(|size| size.is_finite()) {
+                self.dual.norm(&sizes) * (1.0 + SAFETY)
+            } else {
+                f64::INFINITY
+            }
+        };
+        self.normals.iter().map(norm).reduce(f64::max).unwrap_or(1.0)
     }
 
     /// Each sample's slack at a point.
@@ -92,7 +122,7 @@ impl Block {
     }
 }
 
-impl Slack {
+impl SampledCondition {
     pub fn has_constant_normal(&self) -> bool {
         self.features.is_empty()
     }
@@ -122,6 +152,28 @@ impl Slack {
                 *slack += dot(loads, &features);
             }
         }
+    }
+
+    /// The same for one sample at a time, where few are wanted.
+    pub fn evaluator(&self, x: &[f64], unit: f64) -> impl Fn(usize) -> f64 {
+        let base = self.base.at(x);
+        let features: Vec<f64> = self.features.iter().map(|feature| feature.at(x)).collect();
+        move |sample| base + unit * self.offsets[sample] + dot(self.loads(sample), &features)
+    }
+
+    /// For each sample, a value that its slack cannot exceed while each column stays within its range.
+    pub fn greatest_slacks(&self, of_column: impl Fn(usize) -> Interval) -> Vec<f64> {
+        let base = self.base.range(&of_column).upper;
+        let features: Vec<Interval> = self.features.iter().map(|feature| feature.range(&of_column)).collect();
+        let greatest = |(sample, offset): (usize, &f64)| {
+            let (mut sum, mut magnitude) = (base + offset, base.abs() + offset.abs());
+            for (range, &load) in features.iter().zip(self.loads(sample)).filter(|(_, load)| **load != 0.0) {
+                let term = load * if load > 0.0 { range.upper } else { range.lower };
+                (sum, magnitude) = (sum + term, magnitude + term.abs());
+            }
+            sum + SAFETY * magnitude
+        };
+        self.offsets.iter().enumerate().map(greatest).collect()
     }
 
     /// For a constant normal: the `count` samples that ask most of `base`, highest first.

@@ -1,20 +1,21 @@
 //! Changes of units that bring a problem's numbers near 1, so that a solver's absolute tolerances mean the same whatever
 //! units the user chose. Every factor is a power of two, so nothing is rounded.
-//!
-//! The data say how large the variables in a condition are. Sizes spread from those through the rows that they share.
 
-use super::problem::{Block, Problem, Rule, Slack};
+use super::problem::{Block, Problem, Rule};
+use super::units::{Link, column_units, condition_link, finite_size, median, power_of_two};
 use crate::ambiguity::Strictness;
-use crate::expr::{Affine, Entry};
+use crate::expr::{Affine, Entry, Interval};
 use crate::model::{Kind, Sense};
+use crate::program::Row;
+use crate::tolerance::{FAR, STRICT_MARGIN};
 
-/// A strict inequality is held by this share of its unit.
-const STRICT_MARGIN: f64 = 1e-6;
-/// A condition's unit is the spread of its data, but no less than this share of their size.
-const LEAST_SPREAD: f64 = 1.0 / 1024.0;
+/// One unit of a column may cost at most this many times the objective's size at an anchor.
+const DEAREST: f64 = 100.0;
+/// A term this small beside a row's greatest has no more say in its unit: a stray 1e-17 is only rounding.
+const STRAY: f64 = 1e-10;
 
 /// A quantity in the user's units is its scaled value times its unit.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Scaling {
     pub columns: Vec<f64>,
     pub rows: Vec<f64>,
@@ -22,38 +23,56 @@ pub(crate) struct Scaling {
     pub blocks: Vec<f64>,
     /// Negative if the user maximises: the scaled problem always minimises.
     pub objective: f64,
+    /// Each column's unit before its cost had a say: how large its values are likely to be.
+    pub sizes: Vec<f64>,
 }
 
-/// Terms that are added up or compared, and so are likely to be of one size.
-struct Link {
-    entries: Vec<Entry>,
-    constant: f64,
+/// A good decision, which knows the sizes of things better than any guess. All is in the user's units.
+#[derive(Clone, Debug)]
+pub(crate) struct Anchor {
+    /// One value for each of the problem's columns.
+    pub point: Vec<f64>,
+    pub objective: f64,
+    /// The size of the objective's terms.
+    pub size: f64,
 }
 
 impl Scaling {
-    pub fn of(problem: &Problem) -> Self {
+    pub fn of(problem: &Problem, ranges: &[Interval], anchor: Option<&Anchor>) -> Self {
         let program = &problem.program;
+        let is_continuous = |column: usize| program.columns[column].domain.kind == Kind::Continuous;
         let conditions: Vec<Vec<Link>> =
             problem.blocks.iter().map(|block| block.conditions.iter().map(condition_link).collect()).collect();
-        let columns = column_units(problem, &conditions);
-        let sizes = |entries: &[Entry]| entries.iter().map(|e| e.value.abs() * columns[e.column]).collect::<Vec<_>>();
-        let side = |row: &crate::program::Row| finite_size(row.lower, row.upper);
-        let rows = program.rows.iter().map(|row| power_of_two(middle(&sizes(&row.entries)).unwrap_or(side(row))));
-        let block_unit = |(block, links): (&Block, &Vec<Link>)| {
-            let unit = |(condition, link): (&Slack, &Link)| match condition.has_constant_normal() && link.constant > 0.0
-            {
-                true => link.constant,
-                false => median(sizes(&link.entries)).max(link.constant),
-            };
-            power_of_two(median(block.conditions.iter().zip(links).map(unit).collect()))
-        };
-        let sign = if program.sense == Sense::Maximize { -1.0 } else { 1.0 };
-        Self {
-            rows: rows.collect(),
-            blocks: problem.blocks.iter().zip(&conditions).map(block_unit).collect(),
-            objective: sign * power_of_two(middle(&sizes(&program.objective.entries)).unwrap_or(1.0)),
-            columns,
+        let mut sizes = column_units(problem, ranges, &conditions);
+        for (column, value) in anchor.iter().flat_map(|anchor| anchor.point.iter().enumerate()) {
+            if is_continuous(column) && *value != 0.0 && value.abs() < sizes[column] / FAR {
+                sizes[column] = power_of_two(value.abs());
+            }
         }
+
+        let terms = |entries: &[Entry]| entries.iter().map(|e| e.value.abs() * sizes[e.column]).collect::<Vec<_>>();
+        let row_unit = |row: &Row| power_of_two(middle(&terms(&row.entries)).unwrap_or(finite_size(row.sides())));
+        let block_unit = |(block, links): (&Block, &Vec<Link>)| {
+            let mut units = Vec::new();
+            for (condition, link) in block.conditions.iter().zip(links) {
+                let by_data = condition.has_constant_normal() && link.constant > 0.0;
+                units.push(if by_data { link.constant } else { median(terms(&link.entries)).max(link.constant) });
+            }
+            power_of_two(median(units))
+        };
+        let rows = program.rows.iter().map(row_unit).collect();
+        let blocks = problem.blocks.iter().zip(&conditions).map(block_unit).collect();
+
+        let (mut columns, mut objective) = (sizes.clone(), middle(&terms(&program.objective.entries)).unwrap_or(1.0));
+        if let Some(anchor) = anchor {
+            objective = anchor.size;
+            // A penalised slack is measured in amounts that a good decision could afford.
+            for entry in program.objective.entries.iter().filter(|entry| is_continuous(entry.column)) {
+                let affordable = power_of_two(DEAREST * anchor.size / entry.value.abs());
+                columns[entry.column] = columns[entry.column].min(affordable);
+            }
+        }
+        Self { columns, rows, blocks, objective: program.sense.sign() * power_of_two(objective), sizes }
     }
 
     /// Writes the margins of strict inequalities into a problem in the user's units.
@@ -125,85 +144,8 @@ impl Scaling {
     }
 }
 
-fn condition_link(condition: &Slack) -> Link {
-    let count = condition.offsets.len() as f64;
-    let mut entries: Vec<Entry> = condition.base.entries.iter().map(|e| Entry::new(e.column, e.value.abs())).collect();
-    for (k, feature) in condition.features.iter().enumerate() {
-        let load = condition.loads[k..].iter().step_by(condition.features.len()).map(|l| l.abs()).sum::<f64>() / count;
-        entries.extend(feature.entries.iter().map(|entry| Entry::new(entry.column, load * entry.value.abs())));
-    }
-    let mean = condition.offsets.iter().sum::<f64>() / count;
-    let spread = condition.offsets.iter().map(|offset| (offset - mean).abs()).sum::<f64>() / count;
-    let least = if condition.has_constant_normal() { LEAST_SPREAD } else { 1.0 };
-    Link { entries: Affine::new(entries, 0.0).entries, constant: spread.max(least * mean.abs()) }
-}
-
-fn column_units(problem: &Problem, conditions: &[Vec<Link>]) -> Vec<f64> {
-    let program = &problem.program;
-    let rows =
-        program.rows.iter().map(|r| Link { entries: r.entries.clone(), constant: finite_size(r.lower, r.upper) });
-    let cones = program.cones.iter().map(|cone| Link {
-        entries: cone.entries.iter().chain([&cone.bound]).flat_map(|entry| entry.entries.clone()).collect(),
-        constant: 0.0,
-    });
-    // A condition says little of an auxiliary column in it, whose coefficient is a radius.
-    let data = conditions.iter().flatten().map(|link| Link {
-        entries: link.entries.iter().copied().filter(|entry| entry.column < problem.declared).collect(),
-        constant: link.constant,
-    });
-    let links: Vec<Link> = data.chain(rows).chain(cones).collect();
-    let mut links_of = vec![Vec::new(); program.columns.len()];
-    for (position, link) in links.iter().enumerate() {
-        link.entries.iter().for_each(|entry| links_of[entry.column].push(position));
-    }
-
-    let reach: Vec<f64> = program.columns.iter().map(|c| c.domain.lower.abs().max(c.domain.upper.abs())).collect();
-    let mut units: Vec<Option<f64>> =
-        program.columns.iter().map(|c| (c.domain.kind == Kind::Integer).then_some(1.0)).collect();
-    let mut spent = vec![false; links.len()];
-    let with_constant = |end: usize| (0..end).filter(|&l| links[l].constant > 0.0).collect::<Vec<_>>();
-    let from_data = with_constant(conditions.iter().map(Vec::len).sum());
-    for mut layer in [from_data, with_constant(links.len())] {
-        while !layer.is_empty() {
-            let mut guesses: Vec<Entry> = Vec::new();
-            for position in layer.drain(..).filter(|&position| !std::mem::replace(&mut spent[position], true)) {
-                let link = &links[position];
-                let continuous = link.entries.iter().filter(|e| program.columns[e.column].domain.kind != Kind::Integer);
-                let known = continuous.filter_map(|e| Some(e.value.abs() * units[e.column]?)).reduce(f64::max);
-                let size = match known {
-                    Some(known) if link.constant > 0.0 => (known * link.constant).sqrt(),
-                    known => known.unwrap_or(link.constant),
-                };
-                let unknown = link.entries.iter().filter(|entry| units[entry.column].is_none());
-                guesses.extend(unknown.map(|entry| Entry::new(entry.column, size / entry.value.abs())));
-            }
-            guesses.sort_by_key(|guess| guess.column);
-            for group in guesses.chunk_by(|a, b| a.column == b.column) {
-                let (column, unit) = (group[0].column, median(group.iter().map(|guess| guess.value).collect()));
-                units[column] = Some(if reach[column] > 0.0 { unit.min(reach[column]) } else { unit });
-                layer.extend(&links_of[column]);
-            }
-        }
-    }
-    let by_bounds = |column: &crate::program::Column| finite_size(column.domain.lower, column.domain.upper);
-    units.iter().zip(&program.columns).map(|(unit, column)| power_of_two(unit.unwrap_or(by_bounds(column)))).collect()
-}
-
-fn finite_size(lower: f64, upper: f64) -> f64 {
-    [lower, upper].into_iter().filter(|side| side.is_finite()).fold(0.0, |size, side| size.max(side.abs()))
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    let half = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(half, f64::total_cmp).1 }
-}
-
-/// The geometric mean of the least and the greatest, but within reach of the greatest: a stray 1e-17 is only rounding.
+/// The geometric mean of the least and the greatest.
 fn middle(sizes: &[f64]) -> Option<f64> {
     let (least, greatest) = (sizes.iter().copied().reduce(f64::min)?, sizes.iter().copied().reduce(f64::max)?);
-    Some((least.max(1e-10 * greatest) * greatest).sqrt())
-}
-
-fn power_of_two(size: f64) -> f64 {
-    if size.is_normal() { size.log2().round().exp2() } else { 1.0 }
+    Some((least.max(STRAY * greatest) * greatest).sqrt())
 }

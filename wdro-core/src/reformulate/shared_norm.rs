@@ -6,9 +6,7 @@
 use std::cmp::Ordering;
 
 use crate::expr::Affine;
-
-/// Coefficients closer than this are equal but for the rounding of the division.
-const ROUNDING: f64 = 1e-14;
+use crate::tolerance::SAME_COEFFICIENT;
 
 /// A normal in a form that can be compared.
 pub(super) struct Signature {
@@ -30,7 +28,7 @@ impl Signature {
     }
 
     pub fn matches(&self, other: &Self) -> bool {
-        let close = |(a, b): (f64, f64)| (a - b).abs() <= ROUNDING * a.abs();
+        let close = |(a, b): (f64, f64)| (a - b).abs() <= SAME_COEFFICIENT * a.abs();
         let same = |(a, b)| columns(a).eq(columns(b)) && coefficients(a).zip(coefficients(b)).all(close);
         self.entries.len() == other.entries.len() && self.entries.iter().zip(&other.entries).all(same)
     }

@@ -1,4 +1,5 @@
-//! The split formulation.
+//! The split formulation: from a [`Problem`] and [`BlockBounds`] to one mixed-integer program, with every row written.
+//! The tree holds the same formulation lazily: its columns are in `search/lp/skeleton.rs`, and its rows in `search/cuts/`.
 //!
 //! The paper's `s_i` pays both for a sample that is given up (`t`) and for a near miss. Here `s_i = t·z_i + ρ_i`:
 //!
@@ -12,7 +13,7 @@
 //! Where a bound is infinite an indicator takes the place of the big-M. With every `z_i` fixed the program is convex,
 //! and with all of them 0 it is the worst-case CVaR approximation. A counting rule has no `t`, `ρ` or budget.
 
-use super::bounds::{Bounds, Fate, Floors};
+use super::bounds::{BlockBounds, Fate, Floors};
 use super::convex::add_norm;
 use super::problem::{Block, Problem, Rule};
 use crate::expr::{Affine, Entry};
@@ -31,13 +32,13 @@ pub(crate) struct SplitColumns {
     pub shortfalls: Vec<Option<usize>>,
 }
 
-pub(crate) fn split(problem: &Problem, bounds: &[Bounds]) -> Split {
+pub(crate) fn split(problem: &Problem, bounds: &[BlockBounds]) -> Split {
     let mut program = problem.program.clone();
     let blocks = problem.blocks.iter().zip(bounds).map(|(block, b)| add_block(&mut program, block, b)).collect();
     Split { program, blocks }
 }
 
-fn add_block(program: &mut Program, block: &Block, bounds: &Bounds) -> SplitColumns {
+fn add_block(program: &mut Program, block: &Block, bounds: &BlockBounds) -> SplitColumns {
     let (name, window) = (&block.name, Domain::between(bounds.window.lower, bounds.window.upper));
     let threshold =
         matches!(block.rule, Rule::Budget { .. }).then(|| program.add_column(format!("{name}.threshold"), window));
@@ -109,7 +110,7 @@ struct Rung {
 }
 
 /// The hull of `t·(J − fewest)`: where `J = j`, `p_j − p_{j+1}` is `t` and lies in the window; elsewhere it is 0.
-fn add_product(program: &mut Program, block: &Block, bounds: &Bounds, threshold: usize) -> Vec<Rung> {
+fn add_product(program: &mut Program, block: &Block, bounds: &BlockBounds, threshold: usize) -> Vec<Rung> {
     let (name, counts, window) = (&block.name, bounds.counts, bounds.window);
     let mut rungs = Vec::new();
     for j in counts.fewest + 1..=counts.most {

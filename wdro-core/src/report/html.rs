@@ -65,11 +65,15 @@ impl Solution {
             Status::Unproven => "Numerical trouble left the gap open, so a better one may exist.",
         };
         page.paragraph(&format!("This decision has been checked against every constraint. {verdict}"));
+        if let Some(doubt) = self.doubt() {
+            page.note(doubt);
+        }
         let goal = if self.model.sense == Sense::Minimize { "Objective (minimised)" } else { "Objective (maximised)" };
         let none = || Cell::Words("none proven".to_owned());
         page.facts([
             (goal, Cell::number(self.objective())),
             ("Bound", self.bound().map_or_else(none, Cell::number)),
+            ("The bound is", self.evidence().map_or_else(none, |evidence| Cell::Words(evidence.to_string()))),
             ("Gap", self.gap().map_or_else(none, |gap| Cell::Number(format!("{:.4}%", 100.0 * gap)))),
             ("Method", Cell::Words(self.method().to_string())),
             ("Time", Cell::Number(format!("{:.3} s", self.time().as_secs_f64()))),

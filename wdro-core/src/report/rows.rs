@@ -1,10 +1,8 @@
 //! The user's own rows, at a solution.
 
-use crate::model::{Atom, Family, Relation, Requirement};
+use crate::model::{Evaluated, Family, Loss, Relation, Requirement};
 use crate::solve::Solution;
-
-/// A slack this small beside the row's terms is the solver's way of writing 0.
-const TIGHT: f64 = 1e-9;
+use crate::tolerance::TIGHT_ROW;
 
 pub(super) struct Row<'a> {
     pub family: &'a Family,
@@ -45,27 +43,9 @@ impl Solution {
     }
 
     fn slack(&self, Requirement { function, relation }: &Requirement) -> f64 {
-        let (mut value, mut magnitude) =
-            (function.affine.at(&self.decision), function.affine.magnitude_at(&self.decision));
-        for term in function.atoms.iter().map(|weighted| weighted.weight * self.atom_value(&weighted.atom)) {
-            (value, magnitude) = (value + term, magnitude + term.abs());
-        }
-        match relation {
-            Relation::AtMost if value.abs() > TIGHT * magnitude => -value,
-            Relation::AtLeast if value.abs() > TIGHT * magnitude => value,
-            _ => 0.0,
-        }
-    }
-
-    fn atom_value(&self, atom: &Atom) -> f64 {
-        match atom {
-            Atom::Norm { exponent, entries } => {
-                exponent.norm(&entries.iter().map(|entry| entry.at(&self.decision)).collect::<Vec<_>>())
-            }
-            Atom::Loss(loss) => {
-                let position = self.losses.partition_point(|known| known.loss.id.0 < loss.id.0);
-                self.losses[position].certificate.worst_case()
-            }
-        }
+        let position = |loss: &Loss| self.losses.partition_point(|known| known.loss.id.0 < loss.id.0);
+        let worst_case = |loss: &Loss| self.losses[position(loss)].certificate.worst_case();
+        let Evaluated { value, magnitude } = function.evaluate(&self.decision, worst_case);
+        if *relation == Relation::Equal || value.abs() <= TIGHT_ROW * magnitude { 0.0 } else { relation.slack(value) }
     }
 }

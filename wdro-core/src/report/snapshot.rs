@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::ambiguity::{Divergence, Geometry};
+use crate::evidence::Evidence;
 use crate::explain::{ExplainedCondition, ExplainedSample};
 use crate::model::Sense;
 use crate::solve::{Method, Solution, Status};
@@ -43,6 +44,8 @@ struct Snapshot<'a> {
     objective: Real,
     bound: Option<Real>,
     gap: Option<Real>,
+    evidence: Option<&'static str>,
+    doubt: Option<&'a str>,
     seconds: f64,
     variables: Vec<Variable<'a>>,
     constraints: Vec<Constraint>,
@@ -140,6 +143,11 @@ impl<'a> Snapshot<'a> {
             objective: Real(solution.objective()),
             bound: solution.bound().map(Real),
             gap: solution.gap().map(Real),
+            evidence: solution.evidence().map(|evidence| match evidence {
+                Evidence::Checked => "checked",
+                Evidence::Trusted => "trusted",
+            }),
+            doubt: solution.doubt(),
             seconds: solution.time().as_secs_f64(),
             variables: variables.collect(),
             constraints: constraints.collect(),

@@ -1,13 +1,12 @@
-//! One SCIP instance: its parameters, and its interruption.
+//! One SCIP instance: its lifetime and its parameters.
 //!
 //! Every unsafe block here passes the live instance, and strings that outlive the call.
 
 use std::ffi::CString;
 
-use russcip::{Event, EventMask, Eventhdlr, Model, ProblemCreated, SCIPEventhdlr, Solving, ffi};
+use russcip::{Model, ProblemCreated, ffi};
 
 use super::call;
-use crate::clock::Clock;
 use crate::error::{Error, Fault, Mistake, Origin, Result};
 
 /// A raw parameter, as the user gave it.
@@ -28,10 +27,6 @@ impl Instance {
 
     pub fn raw(&self) -> *mut ffi::SCIP {
         self.0.inner()
-    }
-
-    pub fn stop_with(&mut self, clock: Clock) {
-        self.0.include_eventhdlr("wdro-clock", "stops the solve on request", Box::new(Watch(clock)));
     }
 
     /// Sets one of our own choices.
@@ -101,20 +96,4 @@ impl Drop for Instance {
 /// Reports a bad parameter whether or not the solve will come to need SCIP's branch-and-cut.
 pub(crate) fn check_parameters(parameters: &[Parameter]) -> Result<()> {
     if parameters.is_empty() { Ok(()) } else { Instance::new()?.obey(parameters) }
-}
-
-struct Watch(Clock);
-
-impl Eventhdlr for Watch {
-    fn get_type(&self) -> EventMask {
-        EventMask::PRESOLVE_ROUND | EventMask::NODE_EVENT | EventMask::LP_EVENT | EventMask::ROW_ADDED_SEPA
-    }
-
-    fn execute(&mut self, model: Model<Solving>, _: SCIPEventhdlr, _: Event) {
-        let scip = model.inner();
-        // SCIP takes no interruption while it sets up the search, and another event soon follows.
-        if self.0.is_cancelled() && unsafe { ffi::SCIPgetStage(scip) } != ffi::SCIP_Stage_SCIP_STAGE_INITSOLVE {
-            unsafe { ffi::SCIPinterruptSolve(scip) };
-        }
-    }
 }

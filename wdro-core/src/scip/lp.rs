@@ -8,21 +8,26 @@ use std::ptr::null_mut;
 use russcip::ffi;
 
 use super::call;
+use super::quiet::quietly;
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::expr::Entry;
-use crate::reformulate::Interval;
+use crate::expr::{Entry, Interval};
+use crate::tolerance::LP_FEASIBILITY;
 
-/// Primal and dual feasibility tolerance.
-const TOLERANCE: f64 = 1e-9;
+/// How far the side of a row is moved to switch it off. SoPlex cannot report a basis in which a row with no side at
+/// all is nonbasic.
+const LOOSE: f64 = 100.0;
 /// Simplex iterations between looks at the clock.
 const SLICE: c_int = 1000;
+/// A solve that takes this many iterations for each row and column is going round in circles.
+const CYCLING: u64 = 100;
 
 pub(crate) struct Lp {
     raw: *mut ffi::SCIP_LPI,
     infinity: f64,
-    columns: usize,
+    bounds: Vec<Interval>,
     rows: usize,
+    iterations: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +38,7 @@ pub(crate) enum Simplex {
     Dual,
 }
 
+/// What the solver says, which nothing has checked yet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LpOutcome {
     Optimal(f64),
@@ -46,24 +52,30 @@ pub(crate) enum LpOutcome {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(transparent)]
-pub(crate) struct BasisStatus(c_int);
+pub(crate) enum BasisStatus {
+    Lower,
+    Basic,
+    Upper,
+}
 
 impl BasisStatus {
-    pub const LOWER: Self = Self(ffi::SCIP_BaseStat_SCIP_BASESTAT_LOWER as c_int);
-    pub const BASIC: Self = Self(ffi::SCIP_BaseStat_SCIP_BASESTAT_BASIC as c_int);
-    pub const UPPER: Self = Self(ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER as c_int);
-    const ZERO: Self = Self(ffi::SCIP_BaseStat_SCIP_BASESTAT_ZERO as c_int);
+    fn from_code(code: c_int) -> Self {
+        match code as ffi::SCIP_BaseStat {
+            ffi::SCIP_BaseStat_SCIP_BASESTAT_BASIC => Self::Basic,
+            ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER => Self::Upper,
+            _ => Self::Lower,
+        }
+    }
 
     /// The nearest status that these bounds allow.
-    pub fn within(self, bounds: Interval) -> Self {
-        match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
-            _ if self == Self::BASIC => self,
-            (false, false) => Self::ZERO,
-            (true, true) if self == Self::UPPER => self,
-            (true, _) => Self::LOWER,
-            (false, true) => Self::UPPER,
-        }
+    fn code(self, bounds: Interval) -> c_int {
+        (match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
+            _ if self == Self::Basic => ffi::SCIP_BaseStat_SCIP_BASESTAT_BASIC,
+            (false, false) => ffi::SCIP_BaseStat_SCIP_BASESTAT_ZERO,
+            (true, true) if self == Self::Upper => ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER,
+            (true, _) => ffi::SCIP_BaseStat_SCIP_BASESTAT_LOWER,
+            (false, true) => ffi::SCIP_BaseStat_SCIP_BASESTAT_UPPER,
+        }) as c_int
     }
 }
 
@@ -86,14 +98,15 @@ impl Lp {
     pub fn new() -> Result<Self> {
         let mut raw = null_mut();
         call(unsafe { ffi::SCIPlpiCreate(&mut raw, null_mut(), c"".as_ptr(), ffi::SCIP_ObjSen_SCIP_OBJSEN_MINIMIZE) })?;
-        let mut lp = Self { raw, infinity: unsafe { ffi::SCIPlpiInfinity(raw) }, columns: 0, rows: 0 };
+        let infinity = unsafe { ffi::SCIPlpiInfinity(raw) };
+        let mut lp = Self { raw, infinity, bounds: Vec::new(), rows: 0, iterations: 0 };
         // The problem is scaled already, and presolving or a change of representation would cost the warm start.
         lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_PRESOLVING, 0)?;
         lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_SCALING, 0)?;
         lp.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_TIMING, ffi::SCIP_ClockType_SCIP_CLOCKTYPE_WALL as c_int)?;
         lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_ROWREPSWITCH, -1.0)?;
-        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, TOLERANCE)?;
-        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_DUALFEASTOL, TOLERANCE)?;
+        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_FEASTOL, LP_FEASIBILITY)?;
+        lp.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_DUALFEASTOL, LP_FEASIBILITY)?;
         Ok(lp)
     }
 
@@ -135,7 +148,10 @@ impl Lp {
     ) -> Result<()> {
         let b = self.batch(new, self.rows);
         let (count, costs) = (b.starts.len(), vec![0.0; b.starts.len()]);
-        self.columns += count;
+        let real = |side: f64| if side.abs() < self.infinity { side } else { side * f64::INFINITY };
+        let bounds: Vec<Interval> =
+            b.lower.iter().zip(&b.upper).map(|(&l, &u)| Interval::new(real(l), real(u))).collect();
+        self.bounds.extend(bounds);
         let (lower, upper, size) = (b.lower.as_ptr(), b.upper.as_ptr(), b.values.len() as c_int);
         let (starts, indices, values) = (b.starts.as_ptr(), b.indices.as_ptr(), b.values.as_ptr());
         call(unsafe {
@@ -158,7 +174,7 @@ impl Lp {
         &mut self,
         new: impl IntoIterator<Item = (Interval, E)>,
     ) -> Result<()> {
-        let b = self.batch(new, self.columns);
+        let b = self.batch(new, self.bounds.len());
         self.rows += b.starts.len();
         let (count, lower, upper, size) =
             (b.starts.len() as c_int, b.lower.as_ptr(), b.upper.as_ptr(), b.values.len() as c_int);
@@ -176,7 +192,7 @@ impl Lp {
     }
 
     pub fn set_bounds(&mut self, column: usize, bounds: Interval) -> Result<()> {
-        assert!(column < self.columns);
+        self.bounds[column] = bounds;
         let (lower, upper) = (self.finite(bounds.lower), self.finite(bounds.upper));
         call(unsafe { ffi::SCIPlpiChgBounds(self.raw, 1, &(column as c_int), &lower, &upper) })
     }
@@ -187,18 +203,28 @@ impl Lp {
         call(unsafe { ffi::SCIPlpiChgSides(self.raw, 1, &(row as c_int), &lower, &upper) })
     }
 
+    /// Takes a row with this lower side out of play without losing the basis. An answer in which the row still has a
+    /// multiplier is not to be believed.
+    pub fn switch_off(&mut self, row: usize, lower: f64) -> Result<()> {
+        self.set_sides(row, Interval::at_least(lower - LOOSE))
+    }
+
     pub fn set_cost(&mut self, column: usize, cost: f64) -> Result<()> {
-        assert!(column < self.columns);
+        assert!(column < self.bounds.len());
         call(unsafe { ffi::SCIPlpiChgObj(self.raw, 1, &(column as c_int), &cost) })
     }
 
     /// Solves from the current basis. Should that fail, starts afresh, with scaling and then with the other simplex.
     pub fn solve(&mut self, simplex: Simplex, limit: f64, clock: &Clock) -> Result<LpOutcome> {
+        if self.bounds.is_empty() {
+            // SoPlex does not solve an LP that has no column.
+            self.add_columns([(Interval::point(0.0), None)])?;
+        }
         self.set_real(ffi::SCIP_LPParam_SCIP_LPPAR_OBJLIM, self.finite(limit))?;
         let mut outcome = self.run(simplex, clock)?;
         for simplex in [Simplex::Dual, Simplex::Primal] {
             if outcome == LpOutcome::Failed {
-                call(unsafe { ffi::SCIPlpiClearState(self.raw) })?;
+                self.forget_basis()?;
                 self.set_int(ffi::SCIP_LPParam_SCIP_LPPAR_SCALING, 1)?;
                 outcome = self.run(simplex, clock)?;
             }
@@ -206,8 +232,18 @@ impl Lp {
         Ok(outcome)
     }
 
+    pub fn forget_basis(&mut self) -> Result<()> {
+        call(unsafe { ffi::SCIPlpiClearState(self.raw) })
+    }
+
+    /// The simplex iterations since the last call.
+    pub fn take_iterations(&mut self) -> u64 {
+        std::mem::take(&mut self.iterations)
+    }
+
     fn run(&mut self, simplex: Simplex, clock: &Clock) -> Result<LpOutcome> {
         let (raw, mut slice) = (self.raw, SLICE);
+        let most = self.iterations + CYCLING * (self.bounds.len() + self.rows + 100) as u64;
         loop {
             if clock.is_up() {
                 return Ok(LpOutcome::Stopped);
@@ -223,6 +259,9 @@ impl Lp {
                 return Ok(LpOutcome::Failed);
             }
             call(code)?;
+            let mut iterations = 0;
+            call(unsafe { ffi::SCIPlpiGetIterations(raw, &mut iterations) })?;
+            self.iterations += u64::try_from(iterations).unwrap_or(0);
             let is = |question: unsafe extern "C" fn(*mut ffi::SCIP_LPI) -> u32| unsafe { question(raw) } != 0;
             return Ok(if is(ffi::SCIPlpiIsOptimal) {
                 let mut value = 0.0;
@@ -237,6 +276,9 @@ impl Lp {
             } else if is(ffi::SCIPlpiIsIterlimExc) || is(ffi::SCIPlpiIsTimelimExc) {
                 // Slices lengthen, so that a stall which each restart would repeat is outrun in the end.
                 slice = slice.saturating_add(slice / 8);
+                if self.iterations > most {
+                    return Ok(LpOutcome::Failed);
+                }
                 continue;
             } else {
                 LpOutcome::Failed
@@ -246,50 +288,56 @@ impl Lp {
 
     /// After [`LpOutcome::Optimal`].
     pub fn values(&self, values: &mut Vec<f64>) -> Result<()> {
-        values.resize(self.columns, 0.0);
+        values.resize(self.bounds.len(), 0.0);
         call(unsafe {
             ffi::SCIPlpiGetSol(self.raw, null_mut(), values.as_mut_ptr(), null_mut(), null_mut(), null_mut())
         })
     }
 
-    /// After [`LpOutcome::Optimal`]: the rate at which the optimum grows with each row's binding side.
-    pub fn duals(&self) -> Result<Vec<f64>> {
-        let mut duals = vec![0.0; self.rows];
-        call(unsafe {
-            ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), duals.as_mut_ptr(), null_mut(), null_mut())
-        })?;
-        Ok(duals)
-    }
-
-    /// After [`LpOutcome::Optimal`].
-    pub fn reduced_costs(&self) -> Result<Vec<f64>> {
-        let mut costs = vec![0.0; self.columns];
-        call(unsafe {
-            ffi::SCIPlpiGetSol(self.raw, null_mut(), null_mut(), null_mut(), null_mut(), costs.as_mut_ptr())
-        })?;
-        Ok(costs)
+    /// The rows' duals, or after [`LpOutcome::Infeasible`] their Farkas multipliers, or zeros if the solver has none.
+    ///
+    /// In both, as in SCIP's own conflict analysis, a positive multiplier belongs to a row's lower side and a negative
+    /// one to its upper side. A dual is thus the rate at which the optimum grows with that side.
+    pub fn multipliers(&self, outcome: LpOutcome, multipliers: &mut Vec<f64>) {
+        multipliers.clear();
+        multipliers.resize(self.rows, 0.0);
+        let (raw, target) = (self.raw, multipliers.as_mut_ptr());
+        // A call that fails leaves multipliers that prove little, which is all that their reader assumes of them.
+        match outcome {
+            LpOutcome::Optimal(_) | LpOutcome::AboveLimit => unsafe {
+                ffi::SCIPlpiGetSol(raw, null_mut(), null_mut(), target, null_mut(), null_mut());
+            },
+            LpOutcome::Infeasible if unsafe { ffi::SCIPlpiHasDualRay(raw) } != 0 => unsafe {
+                ffi::SCIPlpiGetDualfarkas(raw, target);
+            },
+            _ => {}
+        }
     }
 
     /// After [`LpOutcome::Ray`].
     pub fn ray(&self, values: &mut Vec<f64>) -> Result<()> {
-        values.resize(self.columns, 0.0);
+        values.resize(self.bounds.len(), 0.0);
         call(unsafe { ffi::SCIPlpiGetPrimalRay(self.raw, values.as_mut_ptr()) })
     }
 
-    pub fn basis(&self) -> Result<Basis> {
-        let (mut columns, mut rows) = (vec![BasisStatus::LOWER; self.columns], vec![BasisStatus::BASIC; self.rows]);
-        call(unsafe { ffi::SCIPlpiGetBase(self.raw, columns.as_mut_ptr().cast(), rows.as_mut_ptr().cast()) })?;
-        Ok(Basis { columns, rows })
+    /// `None` if the solver has lost track of it.
+    pub fn basis(&self) -> Option<Basis> {
+        let (mut columns, mut rows) = (vec![0; self.bounds.len()], vec![0; self.rows]);
+        quietly(|| call(unsafe { ffi::SCIPlpiGetBase(self.raw, columns.as_mut_ptr(), rows.as_mut_ptr()) })).ok()?;
+        let statuses = |codes: Vec<c_int>| codes.into_iter().map(BasisStatus::from_code).collect();
+        Some(Basis { columns: statuses(columns), rows: statuses(rows) })
     }
 
-    /// Ignores a basis of the wrong size.
+    /// Ignores a basis with too few or too many basic members. Each row's status must suit its sides.
     pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
-        assert!(basis.columns.len() == self.columns && basis.rows.len() == self.rows);
-        if basis.columns.iter().chain(&basis.rows).filter(|&&status| status == BasisStatus::BASIC).count() != self.rows
+        assert!(basis.columns.len() == self.bounds.len() && basis.rows.len() == self.rows);
+        if basis.columns.iter().chain(&basis.rows).filter(|&&status| status == BasisStatus::Basic).count() != self.rows
         {
             return Ok(());
         }
-        call(unsafe { ffi::SCIPlpiSetBase(self.raw, basis.columns.as_ptr().cast(), basis.rows.as_ptr().cast()) })
+        let columns: Vec<c_int> = basis.columns.iter().zip(&self.bounds).map(|(s, &bounds)| s.code(bounds)).collect();
+        let rows: Vec<c_int> = basis.rows.iter().map(|status| status.code(Interval::point(0.0))).collect();
+        call(unsafe { ffi::SCIPlpiSetBase(self.raw, columns.as_ptr(), rows.as_ptr()) })
     }
 }
 

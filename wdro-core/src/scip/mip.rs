@@ -1,21 +1,20 @@
 //! SCIP's branch-and-cut on a program that minimises and whose cones are all of second order.
 //!
-//! Every unsafe block here passes the live instance, handles that its problem holds, and buffers whose lengths match
-//! the counts passed with them.
-
-use std::ffi::{CString, c_int};
-use std::ptr::null_mut;
+//! Every unsafe block here passes the live instance, and handles that its problem holds.
 
 use russcip::ffi;
 
 use super::call;
 use super::instance::{Instance, Parameter};
+use super::interrupt::Running;
+use super::load::Loader;
+use super::quiet::quietly;
 use crate::clock::Clock;
-use crate::error::{Error, Result};
-use crate::expr::{Affine, Entry};
+use crate::error::Result;
 use crate::limits::SOLVER_INFINITY;
-use crate::model::{Domain, Kind};
-use crate::program::{Cone, Indicator, Program, Row, Switch};
+use crate::program::Program;
+use crate::statistics::Tally;
+use crate::tolerance::MIP_FEASIBILITY;
 
 /// How many of SCIP's best points are returned.
 const POINTS: usize = 3;
@@ -29,8 +28,14 @@ pub(crate) enum Care {
 }
 
 impl Care {
+    /// The tolerance cannot be lowered, so the rows are magnified instead.
+    fn magnification(self) -> f64 {
+        if self == Self::Usual { 1.0 } else { 128.0 }
+    }
+
+    /// How far a row may be broken.
     pub fn tolerance(self) -> f64 {
-        if self == Self::Usual { 1e-7 } else { 1e-9 }
+        MIP_FEASIBILITY / self.magnification()
     }
 }
 
@@ -42,6 +47,7 @@ pub(crate) struct MipSettings<'a> {
     pub log: bool,
     pub parameters: &'a [Parameter],
     pub clock: &'a Clock,
+    pub tally: &'a Tally,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +57,8 @@ pub(crate) enum MipStatus {
     /// Unbounded, or infeasible with an unbounded relaxation.
     Ray,
     Stopped,
+    /// SCIP gave up on an LP. Its points can still be read, but it has no bound to believe.
+    Troubled,
 }
 
 pub(crate) struct MipOutcome {
@@ -62,27 +70,16 @@ pub(crate) struct MipOutcome {
 }
 
 pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<MipOutcome> {
-    let stopped = MipOutcome { status: MipStatus::Stopped, bound: f64::NEG_INFINITY, points: Vec::new() };
-    let mut instance = Instance::new()?;
-    instance.stop_with(settings.clock.clone());
+    // Declared first, so that it is dropped after the instance.
+    let running = Running::default();
+    let instance = Instance::new()?;
     let scip = instance.raw();
-    unsafe { ffi::SCIPsetMessagehdlrQuiet(scip, u32::from(!settings.log)) };
-    instance.choose("misc/catchctrlc", false)?;
-    instance.choose("nlp/disable", true)?;
-    // With the LP solver's presolve on, SCIP 10.0.2 can call a feasible big-M model infeasible.
-    instance.choose("lp/presolving", false)?;
-    instance.choose("numerics/feastol", settings.care.tolerance())?;
-    if settings.care == Care::Utmost {
-        instance.choose("conflict/enable", false)?;
-        for rounds in ["presolving/maxrounds", "propagating/maxrounds", "propagating/maxroundsroot"] {
-            instance.choose(rounds, 0)?;
-        }
-    }
-    instance.choose("limits/gap", settings.gap)?;
+    unsafe { running.include_in(scip) }?;
+    configure(&instance, settings)?;
 
-    let mut loader = Loader { scip, variables: Vec::new(), constraints: 0 };
+    let mut loader = Loader::new(scip, settings.care.magnification());
     if !loader.load(program, settings.clock)? {
-        return Ok(stopped);
+        return Ok(MipOutcome { status: MipStatus::Stopped, bound: f64::NEG_INFINITY, points: Vec::new() });
     }
     if settings.limit.is_finite() {
         call(unsafe { ffi::SCIPsetObjlimit(scip, settings.limit) })?;
@@ -91,158 +88,53 @@ pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<Mip
         instance.choose("limits/time", remaining.as_secs_f64())?;
     }
     instance.obey(settings.parameters)?;
-    call(unsafe { ffi::SCIPsolve(scip) })?;
+    let solve = || running.watch(settings.clock, || unsafe { ffi::SCIPsolve(scip) });
+    let (status, bound) = match if settings.log { solve() } else { quietly(solve) } {
+        ffi::SCIP_Retcode_SCIP_LPERROR => (MipStatus::Troubled, f64::NEG_INFINITY),
+        code => call(code).map(|()| ending(&instance))?,
+    };
 
-    let bound = unsafe { ffi::SCIPgetDualbound(scip) };
+    if unsafe { ffi::SCIPgetStage(scip) } >= ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
+        settings.tally.add_nodes(unsafe { ffi::SCIPgetNTotalNodes(scip) }.unsigned_abs());
+        settings.tally.add_iterations(unsafe { ffi::SCIPgetNLPIterations(scip) }.unsigned_abs());
+    }
+    let found = (unsafe { ffi::SCIPgetNSols(scip) } as usize).min(POINTS);
+    let point = |rank: usize| {
+        let solution = unsafe { *ffi::SCIPgetSols(scip).add(rank) };
+        let variables = &loader.variables()[..program.columns.len()];
+        variables.iter().map(|&variable| unsafe { ffi::SCIPgetSolVal(scip, solution, variable) }).collect()
+    };
+    Ok(MipOutcome { status, bound: bound.min(settings.limit), points: (0..found).map(point).collect() })
+}
+
+fn configure(instance: &Instance, settings: &MipSettings) -> Result<()> {
+    unsafe { ffi::SCIPsetMessagehdlrQuiet(instance.raw(), u32::from(!settings.log)) };
+    instance.choose("misc/catchctrlc", false)?;
+    instance.choose("nlp/disable", true)?;
+    // With the LP solver's presolve on, SCIP 10.0.2 can call a feasible big-M model infeasible.
+    instance.choose("lp/presolving", false)?;
+    instance.choose("numerics/feastol", MIP_FEASIBILITY)?;
+    // A cone's handler would otherwise lower the LP's tolerance, to where SoPlex complains.
+    instance.choose("constraints/nonlinear/tightenlpfeastol", false)?;
+    if settings.care == Care::Utmost {
+        instance.choose("conflict/enable", false)?;
+        for rounds in ["presolving/maxrounds", "propagating/maxrounds", "propagating/maxroundsroot"] {
+            instance.choose(rounds, 0)?;
+        }
+    }
+    instance.choose("limits/gap", settings.gap)
+}
+
+/// How a solve ended, and its bound.
+fn ending(instance: &Instance) -> (MipStatus, f64) {
+    let bound = unsafe { ffi::SCIPgetDualbound(instance.raw()) };
     let bound = if bound.abs() >= SOLVER_INFINITY { bound * f64::INFINITY } else { bound };
-    let (status, bound) = match unsafe { ffi::SCIPgetStatus(scip) } {
+    match unsafe { ffi::SCIPgetStatus(instance.raw()) } {
         ffi::SCIP_Status_SCIP_STATUS_OPTIMAL | ffi::SCIP_Status_SCIP_STATUS_GAPLIMIT => (MipStatus::Finished, bound),
         ffi::SCIP_Status_SCIP_STATUS_INFEASIBLE => (MipStatus::Finished, f64::INFINITY),
         ffi::SCIP_Status_SCIP_STATUS_UNBOUNDED | ffi::SCIP_Status_SCIP_STATUS_INFORUNBD => {
             (MipStatus::Ray, f64::NEG_INFINITY)
         }
         _ => (MipStatus::Stopped, bound),
-    };
-    let found = (unsafe { ffi::SCIPgetNSols(scip) } as usize).min(POINTS);
-    let point = |rank: usize| {
-        let solution = unsafe { *ffi::SCIPgetSols(scip).add(rank) };
-        let variables = &loader.variables[..program.columns.len()];
-        variables.iter().map(|&variable| unsafe { ffi::SCIPgetSolVal(scip, solution, variable) }).collect()
-    };
-    Ok(MipOutcome { status, bound: bound.min(settings.limit), points: (0..found).map(point).collect() })
-}
-
-struct Loader {
-    scip: *mut ffi::SCIP,
-    variables: Vec<*mut ffi::SCIP_VAR>,
-    constraints: usize,
-}
-
-impl Loader {
-    /// Returns whether there was time for the whole program.
-    fn load(&mut self, program: &Program, clock: &Clock) -> Result<bool> {
-        for column in &program.columns {
-            let position = self.variable(column.domain)?;
-            call(unsafe { ffi::SCIPchgVarBranchPriority(self.scip, self.variables[position], column.priority) })?;
-        }
-        for entry in &program.objective.entries {
-            call(unsafe { ffi::SCIPchgVarObj(self.scip, self.variables[entry.column], in_range(entry.value)?) })?;
-        }
-        call(unsafe { ffi::SCIPaddOrigObjoffset(self.scip, in_range(program.objective.constant)?) })?;
-        for rows in program.rows.chunks(1024) {
-            if clock.is_up() {
-                return Ok(false);
-            }
-            rows.iter().try_for_each(|row| self.row(row))?;
-        }
-        program.cones.iter().try_for_each(|cone| self.cone(cone))?;
-        program.indicators.iter().try_for_each(|indicator| self.indicator(indicator))?;
-        Ok(true)
     }
-
-    fn variable(&mut self, domain: Domain) -> Result<usize> {
-        let domain = domain.rounded();
-        let kind = match domain.kind {
-            Kind::Integer if (0.0..=1.0).contains(&domain.lower) && domain.upper <= 1.0 => {
-                ffi::SCIP_Vartype_SCIP_VARTYPE_BINARY
-            }
-            Kind::Integer => ffi::SCIP_Vartype_SCIP_VARTYPE_INTEGER,
-            Kind::Continuous => ffi::SCIP_Vartype_SCIP_VARTYPE_CONTINUOUS,
-        };
-        let (mut variable, name) = (null_mut(), numbered('x', self.variables.len()));
-        let (lower, upper) = (side(domain.lower), side(domain.upper.max(domain.lower)));
-        call(unsafe { ffi::SCIPcreateVarBasic(self.scip, &mut variable, name.as_ptr(), lower, upper, 0.0, kind) })?;
-        call(unsafe { ffi::SCIPaddVar(self.scip, variable) })?;
-        self.variables.push(variable);
-        call(unsafe { ffi::SCIPreleaseVar(self.scip, &mut variable) })?;
-        let column = self.variables.len() - 1;
-        if domain.lower > domain.upper {
-            // SCIP refuses crossed bounds, where a row only makes the program infeasible.
-            self.row(&Row::nonnegative(String::new(), Affine::new(vec![Entry::new(column, -1.0)], domain.upper)))?;
-        }
-        Ok(column)
-    }
-
-    fn constraint(
-        &mut self,
-        create: impl FnOnce(*mut *mut ffi::SCIP_CONS, &CString) -> ffi::SCIP_RETCODE,
-    ) -> Result<()> {
-        let mut constraint = null_mut();
-        self.constraints += 1;
-        call(create(&mut constraint, &numbered('c', self.constraints)))?;
-        call(unsafe { ffi::SCIPaddCons(self.scip, constraint) })?;
-        call(unsafe { ffi::SCIPreleaseCons(self.scip, &mut constraint) })
-    }
-
-    fn unzip(&self, entries: &[Entry], sign: f64) -> Result<(Vec<*mut ffi::SCIP_VAR>, Vec<f64>)> {
-        entries.iter().map(|entry| Ok((self.variables[entry.column], in_range(sign * entry.value)?))).collect()
-    }
-
-    fn row(&mut self, row: &Row) -> Result<()> {
-        let (scip, (mut variables, mut values)) = (self.scip, self.unzip(&row.entries, 1.0)?);
-        let (count, variables, values) = (values.len() as c_int, variables.as_mut_ptr(), values.as_mut_ptr());
-        let (lower, upper) = (side(row.lower), side(row.upper));
-        self.constraint(|out, name| unsafe {
-            ffi::SCIPcreateConsBasicLinear(scip, out, name.as_ptr(), count, variables, values, lower, upper)
-        })
-    }
-
-    /// SCIP's indicators read `on = 1 ⇒ Σ ≤ side`.
-    fn indicator(&mut self, indicator: &Indicator) -> Result<()> {
-        let (scip, mut on) = (self.scip, self.variables[indicator.column]);
-        if indicator.when == Switch::Off {
-            call(unsafe { ffi::SCIPgetNegatedVar(scip, on, &mut on) })?;
-        }
-        let (mut variables, mut values) = self.unzip(&indicator.row.entries, -1.0)?;
-        let (count, variables, values) = (values.len() as c_int, variables.as_mut_ptr(), values.as_mut_ptr());
-        let upper = side(-indicator.row.lower);
-        self.constraint(|out, name| unsafe {
-            ffi::SCIPcreateConsBasicIndicator(scip, out, name.as_ptr(), on, count, variables, values, upper)
-        })
-    }
-
-    fn cone(&mut self, cone: &Cone) -> Result<()> {
-        assert!(cone.exponent == 2.0);
-        let bound = self.stand_in(&cone.bound, Domain::NONNEGATIVE)?;
-        let mut entries = cone.entries.iter().map(|e| self.stand_in(e, Domain::FREE)).collect::<Result<Vec<_>>>()?;
-        let (scip, count, entries) = (self.scip, entries.len() as c_int, entries.as_mut_ptr());
-        self.constraint(|out, name| unsafe {
-            let (ones, zeros) = (null_mut(), null_mut());
-            ffi::SCIPcreateConsBasicSOCNonlinear(
-                scip,
-                out,
-                name.as_ptr(),
-                count,
-                entries,
-                ones,
-                zeros,
-                0.0,
-                bound,
-                1.0,
-                0.0,
-            )
-        })
-    }
-
-    /// A new variable that equals an expression.
-    fn stand_in(&mut self, expression: &Affine, domain: Domain) -> Result<*mut ffi::SCIP_VAR> {
-        let column = self.variable(domain)?;
-        self.row(&Row::zero(String::new(), Affine::combine([(1.0, expression), (-1.0, &Affine::column(column))])))?;
-        Ok(self.variables[column])
-    }
-}
-
-fn numbered(letter: char, number: usize) -> CString {
-    CString::new(format!("{letter}{number}")).unwrap_or_default()
-}
-
-fn side(value: f64) -> f64 {
-    value.clamp(-SOLVER_INFINITY, SOLVER_INFINITY)
-}
-
-fn in_range(value: f64) -> Result<f64> {
-    if value.abs() < SOLVER_INFINITY {
-        return Ok(value);
-    }
-    Err(Error::solver("the model's numbers span so many orders of magnitude that some pass SCIP's 1e20"))
 }

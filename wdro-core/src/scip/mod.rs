@@ -1,13 +1,16 @@
-//! The only code that names russcip, and the only unsafe code.
+//! The only code that names russcip, the only code that knows the quirks of SCIP and SoPlex, and the only unsafe code.
 #![allow(unsafe_code)]
 
 mod instance;
+mod interrupt;
+mod load;
 mod lp;
 mod mip;
+mod quiet;
 
 pub(crate) use instance::{Parameter, check_parameters};
 pub(crate) use lp::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
-pub(crate) use mip::{Care, MipSettings, MipStatus, solve_mip};
+pub(crate) use mip::{Care, MipOutcome, MipSettings, MipStatus, solve_mip};
 
 use russcip::{Retcode, ffi};
 

@@ -1,19 +1,69 @@
-//! Finding the optimum of a scaled problem, and proving it.
+//! Finding the optimum of a scaled problem, and proving it. The book's page on the search has the mathematics.
+//!
+//! Each module uses only those listed above it. Start reading at `tree/worker.rs`.
+//!
+//! # Glossary
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | block | a chance constraint, with the samples put into its conditions |
+//! | slack | by how much a sample meets a condition, or the tightest of a block's; negative if it is unsafe |
+//! | threshold `t` | the slack past which a sample adds nothing to a block's budget |
+//! | length `ν` | the dual norm of a block's normal |
+//! | shortfall `ρ_i` | how far a kept sample's slack lies below the threshold |
+//! | fate | whether a sample is kept (safe), given up (`z_i = 1`), or still open |
+//! | canonical point | a decision with its exact length, its least threshold, just its unsafe samples given up, and the least shortfalls. Every decision has one, so the search need keep no other point |
+//! | window | a node's range for a threshold |
+//! | level, step, floor | a quantity that must reach the height of each step whose sample is kept, and its lower bound |
+//! | ladder | the steps of a condition with a constant normal, which has one level |
+//! | skeleton | the columns and rows that every LP starts with |
+//! | master | an LP over the skeleton, with cuts |
+//! | probe | an LP's point or ray, as cuts are tested against it |
+//! | reach | each column's range among the points that matter, which a proof uses where the LP has no bound |
+//! | choice | the samples to give up, and perhaps the integers' values |
+//! | restriction | the convex program of a choice, whose points are decisions |
+//! | relaxation | the LP of a node, whose optimum bounds it |
+//! | judge | what checks a point against the user's own model |
+//! | candidate, incumbent | a decision that the judge has admitted, and the best of those |
+//! | cost, cutoff | the scaled objective, always minimised, and the bound that puts the incumbent within the gap |
+//! | bound | a cost that nothing in some part of the problem is below. A column has a *range* |
+//! | device | an aid that tests can switch off |
+//! | care | how much speed SCIP is asked to give up for numerical safety |
 
-mod context;
+mod select;
+
+mod lp;
+
+mod state;
+
+mod node;
+
+#[cfg(test)]
+mod fixture;
+
+mod cuts;
+
+mod relaxation;
+
 mod convex;
-mod dive;
-mod groups;
+
+mod delegate;
+
+mod propagate;
+
+mod branch;
+
 mod heuristics;
-mod homogeneous;
-mod linear;
-mod mip;
-mod restriction;
-mod routes;
+
 mod tree;
 
-pub(crate) use context::{Candidate, Context, Devices, Finding, Incumbent, Judge, Settings};
-pub(crate) use restriction::{Choice, Restricted, Restriction};
+mod routes;
+
+pub(crate) use convex::{Restricted, Restriction, Rigour};
+pub(crate) use delegate::widest_span;
 pub(crate) use routes::{
     BigMBounds, big_m_bounds, optimal_point, solve_big_m, solve_convex, solve_exact, split_bounds,
+};
+pub(crate) use state::{
+    Bound, Breach, Candidate, Choice, Context, Devices, Doubt, Incumbent, Judge, Retry, SearchOptions, Span, Verdict,
 };

@@ -2,45 +2,46 @@
 
 use std::sync::Arc;
 
+use super::doubt::explain_doubt;
 use super::options::{Method, Options};
-use super::prepared::{Prepared, in_users_units};
+use super::prepared::Prepared;
+use super::program::check_literal_size;
 use super::solution::{Outcome, Solution, Status};
 use crate::ambiguity::{Divergence, Geometry};
 use crate::clock::Clock;
 use crate::error::{Diagnosis, Error, Result};
-use crate::model::{Chance, Checked, Model};
-use crate::program::Program;
-use crate::reformulate::{Bounds, big_m, split};
+use crate::model::{Chance, Checked};
+use crate::reformulate::Anchor;
 use crate::scip::check_version;
-use crate::search::{BigMBounds, Context, Finding, big_m_bounds, solve_big_m, solve_convex, solve_exact, split_bounds};
+use crate::search::{Bound, Context, Incumbent, Retry, SearchOptions, solve_big_m, solve_convex, solve_exact};
+use crate::statistics::Phase;
 
-impl Model {
-    /// The mixed-integer conic program that a method stands for, to print, inspect or write to a file.
-    ///
-    /// Where a constraint's normal depends on the decision, its big-Ms come from solving the convex approximation and
-    /// a few LPs. The program then has the model's optimum, but may lack decisions that are worse.
-    pub fn reformulate(&self, method: Method) -> Result<Program> {
-        check_version()?;
-        let (model, settings) = (self.check()?, Options::new().settings()?);
-        let (problem, scaling) = in_users_units(&model, method)?;
-        let prepared = Prepared { model: &model, problem: scaling.apply(problem.clone()), scaling };
-        let context = Context::new(&prepared.problem, &settings, Clock::unlimited(), &prepared);
-        let unscaled = |bounds: Vec<Bounds>| -> Vec<Bounds> {
-            bounds.into_iter().zip(&prepared.scaling.blocks).map(|(bounds, &unit)| bounds.times(unit)).collect()
-        };
-        Ok(match method {
-            Method::Exact | Method::Bonferroni => split(&problem, &unscaled(split_bounds(&context)?)).program,
-            Method::Cvar => {
-                let bounds: Vec<Bounds> = problem.blocks.iter().map(|b| Bounds::of_data(b).giving_up(&[])).collect();
-                split(&problem, &bounds).program
-            }
-            Method::BigM => {
-                check_literal_size(&model)?;
-                let BigMBounds { bounds, cardinalities } = big_m_bounds(&context)?;
-                big_m(&problem, &unscaled(bounds), &cardinalities)
-            }
-        })
-    }
+/// The most searches in one solve. Each after the first is scaled around the best decision so far.
+const ATTEMPTS: usize = 4;
+
+/// What the searches so far have found.
+struct Findings {
+    best: Option<Best>,
+    /// On the objective times its sense's sign, in the user's units.
+    bound: Bound,
+    ending: Ending,
+    doubt: Option<String>,
+    /// What the last search was scaled around.
+    anchor: Option<Anchor>,
+}
+
+struct Best {
+    incumbent: Incumbent,
+    anchor: Anchor,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// The best decision is within the gap, or there is none.
+    Proven,
+    Cancelled,
+    Limit,
+    Unproven,
 }
 
 /// Solves with no diagnosis of infeasibility. `start` is a decision that was good for a neighbouring model.
@@ -51,53 +52,103 @@ pub(crate) fn solve_checked(
     start: Option<&[f64]>,
 ) -> Result<Solution> {
     check_version()?;
-    let settings = options.settings()?;
-    let prepared = Prepared::new(model, options.method)?;
-    let context = Context::new(&prepared.problem, &settings, clock.clone(), &prepared);
-    let finding = match options.method {
-        Method::Cvar => solve_convex(&context)?,
-        Method::BigM => check_literal_size(model).and_then(|()| solve_big_m(&context))?,
-        Method::Exact | Method::Bonferroni => solve_exact(&context, start.map(|x| prepared.point(x)).as_deref())?,
-    };
-    let Finding::Bound(bound) = finding else { return Err(Error::Unbounded {}) };
+    let (method, search_options) = (options.method, options.for_search()?);
+    if method == Method::BigM {
+        check_literal_size(model)?;
+    }
+    let Findings { best, bound, ending, doubt, anchor } = search(model, method, &search_options, clock, start)?;
 
-    let conservative = conservatism(model, options.method);
-    let Some(best) = context.incumbent() else {
-        return Err(match conservative {
-            Some(message) if bound == f64::INFINITY => Error::TooConservative { message },
-            None if bound == f64::INFINITY => Error::Infeasible { diagnosis: Diagnosis::default() },
-            _ if clock.is_cancelled() => Error::Cancelled {},
-            _ if clock.is_up() || context.was_stopped() => Error::LimitReached {},
-            _ => Error::solver("no point that it found passed the checks, and it could not prove that there is none"),
+    let conservative = conservatism(model, method);
+    let Some(best) = best else {
+        return Err(match (ending, conservative) {
+            (Ending::Proven, Some(message)) => Error::TooConservative { message },
+            (Ending::Proven, None) => {
+                Error::Infeasible { diagnosis: Diagnosis { evidence: Some(bound.evidence), ..Diagnosis::default() } }
+            }
+            (Ending::Cancelled, _) => Error::Cancelled {},
+            (Ending::Limit, _) => Error::LimitReached {},
+            (Ending::Unproven, _) => Error::solver(format!(
+                "no point that it found passed the checks, and it could not prove that there is none. {}",
+                doubt.unwrap_or_default()
+            )),
         });
     };
-    let cost = best.candidate.cost;
-    // A bound that the decision in hand contradicts is an error of the solver's, and is not passed on.
-    let bound = if bound > cost + (cost - context.cutoff()).max(1e-6) { f64::NEG_INFINITY } else { bound };
-    let status = match bound >= context.cutoff() {
-        true if conservative.is_some() => Status::Conservative,
-        true => Status::Optimal,
-        false if clock.is_cancelled() => Status::Cancelled,
-        false if clock.is_up() || context.was_stopped() => Status::LimitReached,
-        false => Status::Unproven,
+    let status = match ending {
+        Ending::Proven if conservative.is_some() => Status::Conservative,
+        Ending::Proven => Status::Optimal,
+        Ending::Cancelled => Status::Cancelled,
+        Ending::Limit => Status::LimitReached,
+        Ending::Unproven => Status::Unproven,
     };
-    let in_users_units = |cost: f64| cost * prepared.scaling.objective + 0.0;
-    let bound = (conservative.is_none() && bound.is_finite()).then(|| in_users_units(bound.min(cost)));
-    let outcome = Outcome { status, method: options.method, objective: in_users_units(cost), bound };
-    Solution::new(Arc::clone(model), best, outcome, clock)
+    let (objective, sign, evidence) = (best.anchor.objective, model.sense.sign(), bound.evidence);
+    let bound =
+        (conservative.is_none() && bound.value.is_finite()).then(|| sign * bound.value.min(sign * objective) + 0.0);
+    let outcome = Outcome { status, method, objective, bound, evidence, doubt, anchor };
+    Ok(Solution::new(Arc::clone(model), best.incumbent, outcome, &search_options.tally, clock))
 }
 
-/// The paper's program has a row for every sample in every condition.
-fn check_literal_size(model: &Checked) -> Result<()> {
-    let mut coefficients = 0_usize;
-    for chance in &model.chances {
-        let width = |form: &crate::expr::Form| 3 + form.base.entries.len() + form.normal.len();
-        let each: usize = chance.conditions.iter().map(|condition| width(&condition.slack)).sum();
-        coefficients = coefficients.saturating_add(each.saturating_mul(chance.ball.centre.sample_count()));
-        crate::limits::check_size(coefficients, crate::limits::MAX_COEFFICIENTS, "coefficients in the big-M program")
-            .map_err(|fault| fault.at(chance.label.origin))?;
+/// Searches, and does so again under a better scaling for as long as that might finish the proof.
+fn search(
+    model: &Checked,
+    method: Method,
+    options: &SearchOptions,
+    clock: &Clock,
+    start: Option<&[f64]>,
+) -> Result<Findings> {
+    let mut found = Findings { best: None, bound: Bound::NONE, ending: Ending::Unproven, doubt: None, anchor: None };
+    let mut last_scaling = None;
+    for attempt in 1..=ATTEMPTS {
+        found.anchor = found.best.as_ref().map(|best| best.anchor.clone());
+        let prepared = Prepared::presolved(model, method, found.anchor.as_ref())?;
+        let is_last = attempt == ATTEMPTS || last_scaling.as_ref() == Some(&prepared.scaling);
+        let options = SearchOptions { retry: if is_last { Retry::Never } else { Retry::Rescaled }, ..options.clone() };
+        let context = Context::new(&prepared.problem, &options, clock, &prepared);
+        if let Some(Best { incumbent, anchor }) = found.best.take() {
+            context.log(format_args!("rescaled around the best decision"), f64::NEG_INFINITY);
+            context.offer(prepared.rescaled(incumbent.candidate, &anchor), &incumbent.choice);
+        }
+        let bound = match method {
+            Method::Cvar => solve_convex(&context)?,
+            Method::BigM => solve_big_m(&context)?,
+            Method::Exact | Method::Bonferroni => solve_exact(&context, start.map(|x| prepared.point(x)).as_deref())?,
+        };
+        if context.is_unbounded() {
+            return Err(Error::Unbounded {});
+        }
+        found.update(&prepared, &context, bound, clock);
+        if found.ending != Ending::Unproven || found.best.is_none() || is_last {
+            break;
+        }
+        context.begin(Phase::Presolve);
+        last_scaling = Some(prepared.scaling.clone());
     }
-    Ok(())
+    Ok(found)
+}
+
+impl Findings {
+    /// Takes in a search that has ended with this bound, and which began with the best decision so far.
+    fn update(&mut self, prepared: &Prepared, context: &Context, bound: Bound, clock: &Clock) {
+        let (unit, cost, cutoff) = (prepared.scaling.objective.abs(), context.cost(), context.cutoff());
+        // A bound that the decision in hand contradicts is not passed on, whatever it rests on.
+        let unless_contradicted = |bound: Bound| {
+            if cost.is_finite() && bound.value > (2.0 * cost - cutoff) * unit { Bound::NONE } else { bound }
+        };
+        self.bound =
+            unless_contradicted(self.bound).best(unless_contradicted(Bound { value: bound.value * unit, ..bound }));
+        self.best =
+            context.incumbent().map(|incumbent| Best { anchor: prepared.anchor(&incumbent.candidate), incumbent });
+        self.ending = if self.bound.value >= cutoff * unit {
+            Ending::Proven
+        } else if clock.is_cancelled() {
+            Ending::Cancelled
+        } else if clock.is_up() || context.was_stopped() {
+            Ending::Limit
+        } else {
+            Ending::Unproven
+        };
+        let is_in_doubt = self.ending == Ending::Unproven || self.ending != Ending::Proven && context.doubt().is_some();
+        self.doubt = is_in_doubt.then(|| explain_doubt(context));
+    }
 }
 
 impl Chance {

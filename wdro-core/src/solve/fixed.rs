@@ -1,11 +1,11 @@
 //! The convex program around a solution: its integers and the samples that it gives up stay as they are.
 
-use super::prepared::Prepared;
+use super::prepared::{Prepared, in_users_units};
 use super::solution::Solution;
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::model::Checked;
-use crate::search::{Context, Restricted, Restriction, Settings};
+use crate::search::{Context, Restricted, Restriction, Rigour, SearchOptions};
 
 pub(crate) struct Fixed {
     pub objective: f64,
@@ -16,11 +16,13 @@ pub(crate) struct Fixed {
 impl Solution {
     /// `model` is this solution's, or differs from it only in a positive radius.
     pub(crate) fn resolve_fixed(&self, model: &Checked) -> Result<Option<Fixed>> {
-        let (prepared, settings) = (Prepared::new(model, self.method())?, Settings::default());
-        let context = Context::new(&prepared.problem, &settings, Clock::unlimited(), &prepared);
+        let prepared = Prepared::as_stated(model, in_users_units(model, self.method())?, self.outcome.anchor.as_ref());
+        let options = SearchOptions::default();
+        let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);
+        let choice = self.choice.clone().rounding(&context.integers, &self.decision);
         let mut restriction = Restriction::new(&context)?;
-        let Restricted::Solved(cost) = restriction.solve(&self.choice)? else { return Ok(None) };
-        let (duals, scaling) = (restriction.duals()?, &prepared.scaling);
+        let Restricted::Solved(cost) = restriction.solve(&choice, Rigour::Fine)? else { return Ok(None) };
+        let (duals, scaling) = (restriction.duals(), &prepared.scaling);
         let prices =
             prepared.problem.user_rows.iter().map(|&row| duals[row] * scaling.objective / scaling.rows[row] + 0.0);
         Ok(Some(Fixed { objective: cost * scaling.objective, prices: prices.collect() }))

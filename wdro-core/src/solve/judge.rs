@@ -1,57 +1,54 @@
 //! The checks that a decision must pass before it is returned, in the user's units and on the user's own terms.
 
-use std::panic::Location;
-
-use super::loss::LossCertificate;
 use super::prepared::Prepared;
-use crate::ambiguity::{Certificate, HalfSpace};
-use crate::error::{Fault, Mistake, Result};
-use crate::expr::{Number, Var};
-use crate::model::{Atom, Chance, ChanceConstraint, ChanceId, Condition, Function, Kind, Model, Relation};
-use crate::search::{Candidate, Judge};
-
-/// A linear row may be broken by this share of the size of its terms.
-const ROW_TOLERANCE: f64 = 1e-8;
-/// The same for a row with a norm or a worst case in it.
-const CONVEX_TOLERANCE: f64 = 1e-7;
-/// A scaled value this near a bound, or zero, is the LP solver's way of writing it.
-const NOISE: f64 = 1e-12;
+use crate::ambiguity::LossCertificate;
+use crate::error::Result;
+use crate::expr::{Affine, Entry};
+use crate::model::{Chance, Domain, Evaluated, Function, Kind};
+use crate::search::{Breach, Candidate, Judge, Verdict};
+use crate::tolerance::{CONVEX_ROW, EMPTY_ROW, LINEAR_ROW, MOST_CANCELLATION, NOISE, SMALLEST_TERM, SOLVE_ROUNDING};
 
 impl Judge for Prepared<'_> {
-    fn admit(&self, point: &[f64]) -> Result<Option<Candidate>> {
+    fn judge(&self, point: &[f64]) -> Result<Verdict> {
         let model = self.model;
-        let tidy = |((value, unit), domain): ((&f64, &f64), &crate::model::Domain)| {
-            let value = if domain.kind == Kind::Integer { value.round() } else { value * unit };
-            let marks = [domain.lower, domain.upper, 0.0];
-            let value = marks.into_iter().find(|mark| (value - mark).abs() <= NOISE * unit).unwrap_or(value);
-            value.clamp(domain.lower, domain.upper) + 0.0
+        let decision = self.tidied(point, &model.variables);
+        let is_allowed = |(value, domain): (&f64, &Domain)| {
+            value.is_finite() && (domain.kind == Kind::Continuous || value.fract() == 0.0)
         };
-        let decision: Vec<f64> = point.iter().zip(&self.scaling.columns).zip(&model.variables).map(tidy).collect();
-        let whole =
-            |(value, domain): (&f64, &crate::model::Domain)| domain.kind != Kind::Integer || value.fract() == 0.0;
-        if !decision.iter().zip(&model.variables).all(whole)
-            || !model.chances.iter().all(|c| c.certify(&decision).holds())
-        {
-            return Ok(None);
+        if !decision.iter().zip(&model.variables).all(is_allowed) {
+            return Ok(Verdict::Refused(Vec::new()));
         }
-        let rows = model.constraints.iter().flat_map(|family| &family.rows);
-        for (requirement, &row) in rows.zip(&self.problem.user_rows) {
-            let Evaluated { value, magnitude } = evaluate(&requirement.function, &decision)?;
-            let excess = match requirement.relation {
-                Relation::AtMost => value,
-                Relation::AtLeast => -value,
-                Relation::Equal => value.abs(),
-            };
-            // Where every term is near zero, their size says nothing, and the row's own unit takes its place.
-            let (tolerance, least) =
-                if requirement.function.atoms.is_empty() { (ROW_TOLERANCE, 1e-3) } else { (CONVEX_TOLERANCE, 1.0) };
-            let unit = if self.problem.program.rows[row].entries.is_empty() { 0.0 } else { self.scaling.rows[row] };
-            if excess > tolerance * magnitude.max(least * unit) {
-                return Ok(None);
+        let unsafe_chances: Vec<usize> =
+            (0..model.chances.len()).filter(|&c| !self.is_safe(&model.chances[c], &decision)).collect();
+        if !unsafe_chances.is_empty() {
+            return Ok(Verdict::Refused(self.parts_of(&unsafe_chances)));
+        }
+
+        let losses = self.losses.iter().map(|loss| loss.certify(&decision)).collect::<Result<Vec<_>>>()?;
+        let mut breaches = Vec::new();
+        for (requirement, &row) in model.constraints.iter().flat_map(|family| &family.rows).zip(&self.problem.user_rows)
+        {
+            let Function { affine, atoms } = &requirement.function;
+            let Evaluated { value, magnitude } = self.evaluate(&requirement.function, &decision, &losses);
+            let tolerance = if atoms.is_empty() { LINEAR_ROW } else { CONVEX_ROW };
+            let least_unit = if atoms.is_empty() { 0.0 } else { self.scaling.rows[row] };
+            if requirement.relation.slack(value)
+                < -self.allowance(affine, &decision, magnitude.max(least_unit), tolerance)
+            {
+                breaches.push(Breach::Row(row));
             }
         }
-        let cost = evaluate(&model.objective, &decision)?.value / self.scaling.objective;
-        Ok(cost.is_finite().then(|| Candidate { decision, point: point.to_vec(), cost }))
+        let objective = self.evaluate(&model.objective, &decision, &losses);
+        if !breaches.is_empty() || !objective.value.is_finite() {
+            return Ok(Verdict::Refused(breaches));
+        }
+        let (cost, size) =
+            (objective.value / self.scaling.objective, self.size_of(objective) / self.scaling.objective.abs());
+        Ok(Verdict::Admitted(Candidate { decision, losses, point: point.to_vec(), cost, size }))
+    }
+
+    fn judge_direction(&self, from: &Candidate, direction: &[f64]) -> Result<Verdict> {
+        self.verdict_on_direction(from, direction)
     }
 
     fn objective(&self, cost: f64) -> f64 {
@@ -59,79 +56,68 @@ impl Judge for Prepared<'_> {
     }
 }
 
-struct Evaluated {
-    value: f64,
-    magnitude: f64,
-}
-
-fn evaluate(function: &Function, x: &[f64]) -> Result<Evaluated> {
-    let mut sum = Evaluated { value: function.affine.at(x), magnitude: function.affine.magnitude_at(x) };
-    for weighted in &function.atoms {
-        let value = match &weighted.atom {
-            Atom::Norm { exponent, entries } => exponent.norm(&entries.iter().map(|e| e.at(x)).collect::<Vec<_>>()),
-            Atom::Loss(loss) => LossCertificate::new(loss, x)?.worst_case(),
+impl Prepared<'_> {
+    /// A point's values of the user's variables, in the user's units, within their domains and free of the LP's noise.
+    pub fn tidied(&self, point: &[f64], domains: &[Domain]) -> Vec<f64> {
+        let tidy = |((value, unit), domain): ((&f64, &f64), &Domain)| {
+            let value = if domain.kind == Kind::Integer { (value * unit).round() } else { value * unit };
+            let marks = [domain.lower, domain.upper, 0.0];
+            let value = marks.into_iter().find(|mark| (value - mark).abs() <= NOISE * unit).unwrap_or(value);
+            value.clamp(domain.lower, domain.upper) + 0.0
         };
-        sum.value += weighted.weight * value;
-        sum.magnitude += (weighted.weight * value).abs();
+        point.iter().zip(&self.scaling.columns).zip(domains).map(tidy).collect()
     }
-    Ok(sum)
-}
 
-impl Chance {
-    pub(crate) fn certify(&self, x: &[f64]) -> Certificate {
-        let half = |condition: &Condition| HalfSpace::new(&condition.slack, condition.strictness, &self.ball.ground, x);
-        Certificate::new(self.conditions.iter().map(half).collect(), self.ball.clone(), self.risk)
+    /// `losses` has one certificate for each of the model's.
+    pub fn evaluate(&self, function: &Function, x: &[f64], losses: &[LossCertificate]) -> Evaluated {
+        function.evaluate(x, |loss| losses[self.losses.partition_point(|known| known.id.0 < loss.id.0)].worst_case())
     }
-}
 
-impl ChanceConstraint {
-    /// Judges a constraint that has numbers in place of variables, with no model and no solver.
-    ///
-    /// ```
-    /// use wdro::prelude::*;
-    ///
-    /// let ξ = RandomVector::from_rows([[1.0], [2.0], [3.0], [4.0]])?;
-    /// let stock = 5.0;
-    /// let certificate = chance_constraint!(P[stock >= ξ[0]] >= 0.5 over wasserstein(0.25, Norm::L2)).certify()?;
-    /// assert_eq!(certificate.distances(), [4.0, 3.0, 2.0, 1.0]);
-    /// assert_eq!(certificate.worst_case_violation(), 0.25);
-    /// assert_eq!(certificate.largest_radius(), Some(0.75));
-    /// # Ok::<(), wdro::Error>(())
-    /// ```
-    pub fn certify(&self) -> Result<Certificate> {
-        Ok(self.check_alone()?.certify(&[]))
+    /// The blocks and rows that stand for these chance constraints, which are in ascending order.
+    pub fn parts_of(&self, chances: &[usize]) -> Vec<Breach> {
+        let is_meant = |chance: usize| chances.binary_search(&chance).is_ok();
+        let blocks = self.problem.blocks.iter().enumerate().filter(|(_, block)| is_meant(block.chance));
+        let guards = self.problem.guards.iter().filter(|guard| is_meant(guard.chance));
+        blocks.map(|(position, _)| Breach::Block(position)).chain(guards.map(|guard| Breach::Row(guard.row))).collect()
     }
-}
 
-impl Model {
-    /// Judges any decision against one of the model's chance constraints, with no solver. Every variable of that
-    /// constraint needs a value.
-    #[track_caller]
-    pub fn certify<N: Number>(
-        &self,
-        chance: ChanceId,
-        decision: impl IntoIterator<Item = (Var, N)>,
-    ) -> Result<Certificate> {
-        let (model, origin) = (self.check()?, Location::caller());
-        let chance = &model.chances[model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?];
-        let mut x = vec![f64::NAN; model.variables.len()];
-        for (var, value) in decision {
-            let (column, value) =
-                (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.into_f64());
-            crate::limits::check_number(value, model.names.variable(column)).map_err(|fault| fault.at(origin))?;
-            x[column] = value;
+    /// What the cheapest of the objective's columns costs at its likely size, or 1 if nothing costs anything.
+    pub fn least_cost(&self) -> f64 {
+        let Self { scaling, problem, .. } = self;
+        let cost = |entry: &Entry| {
+            (entry.value * scaling.objective).abs() * scaling.sizes[entry.column] / scaling.columns[entry.column]
+        };
+        problem.program.objective.entries.iter().map(cost).reduce(f64::min).unwrap_or(1.0)
+    }
+
+    /// The closed form, and the test of a row for each condition that has no random part.
+    fn is_safe(&self, chance: &Chance, x: &[f64]) -> bool {
+        let mut certain = chance.conditions.iter().filter(|c| c.slack.normal.is_empty()).map(|c| &c.slack.base);
+        certain.all(|base| base.at(x) >= -self.allowance(base, x, base.magnitude_at(x), LINEAR_ROW))
+            && chance.certify(x).holds()
+    }
+
+    /// By how much a row may be broken: a share of its terms, but never so much that its smallest term would count for
+    /// nothing.
+    fn allowance(&self, affine: &Affine, x: &[f64], magnitude: f64, tolerance: f64) -> f64 {
+        let mut smallest = if affine.constant == 0.0 { f64::INFINITY } else { affine.constant.abs() };
+        let mut exact = affine.constant.abs();
+        for &Entry { column, value } in &affine.entries {
+            // A variable that stands at 0 still has a size. No guess at it is trusted to be above 1.
+            smallest = smallest.min(value.abs() * x[column].abs().max(self.scaling.sizes[column].min(1.0)));
+            if self.model.variables[column].kind == Kind::Integer {
+                exact += (value * x[column]).abs();
+            }
         }
-        let forms = chance.conditions.iter().map(|condition| &condition.slack);
-        let parts = forms.flat_map(|form| form.normal.iter().map(|slope| &slope.value).chain([&form.base]));
-        if let Some(entry) = parts.flat_map(|part| &part.entries).find(|entry| x[entry.column].is_nan()) {
-            let message = format!("{} needs a value for {}", chance.label.name, model.names.variable(entry.column));
-            return Err(Fault::new(Mistake::Key, message).at(origin));
-        }
-        Ok(chance.certify(&x))
+        let smallest = if smallest.is_finite() { smallest } else { magnitude };
+        let share = (tolerance * magnitude.max(EMPTY_ROW * smallest)).min(SMALLEST_TERM * smallest);
+        share + SOLVE_ROUNDING * (magnitude - exact).max(0.0) + f64::EPSILON * exact
     }
-}
 
-pub(crate) fn foreign(what: &str) -> Fault {
-    let message = format!("this {what} belongs to another model, or was added after the model was solved");
-    Fault::new(Mistake::ForeignModel, message)
+    /// The size of the objective's terms, of which the finest gap is a share.
+    fn size_of(&self, objective: Evaluated) -> f64 {
+        let terms = objective.magnitude - self.model.objective.affine.constant.abs();
+        let least = self.least_cost();
+        if terms > 0.0 { terms.min(MOST_CANCELLATION * objective.value.abs().max(least)) } else { least }
+    }
 }

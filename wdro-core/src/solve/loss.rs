@@ -1,35 +1,20 @@
 //! The worst case of a loss at a fixed decision.
 
-use std::fmt;
-use std::sync::Arc;
-
-use crate::ambiguity::{Tail, Weight};
+use crate::ambiguity::{LossCertificate, Tail, Weight};
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::expr::{Affine, Form, Slope};
 use crate::model::{Loss, Measure};
 use crate::program::Program;
-use crate::reformulate::{Problem, Scaling, add_loss, with_support};
+use crate::reformulate::{Problem, Scaling, add_loss, ranges_of, with_support};
 use crate::search::optimal_point;
-use crate::text::number;
 
-/// The worst case of an `expectation!` or a `cvar!` at a decision.
-///
-/// With no declared support it is a closed form: the samples' own value, plus the radius times the steepest slope of
-/// the loss. With one, a solver proposes multipliers for the support's faces, and the bound that they prove is worked
-/// out in closed form, so the solver's tolerance can make it a hair too high but never too low.
-#[derive(Clone, Debug)]
-pub struct LossCertificate {
-    worst_case: f64,
-    empirical: f64,
-}
-
-impl LossCertificate {
-    pub(crate) fn new(loss: &Arc<Loss>, x: &[f64]) -> Result<Self> {
+impl Loss {
+    pub(crate) fn certify(&self, x: &[f64]) -> Result<LossCertificate> {
         let fix = |value: &Affine| Affine::constant(value.at(x));
         let slope = |slope: &Slope| Slope { component: slope.component, value: fix(&slope.value) };
         let piece = |piece: &Form| Form { base: fix(&piece.base), normal: piece.normal.iter().map(slope).collect() };
-        let loss = Loss { pieces: loss.pieces.iter().map(piece).collect(), ..Loss::clone(loss) };
+        let loss = Loss { pieces: self.pieces.iter().map(piece).collect(), ..self.clone() };
 
         let outcome = |i| loss.pieces.iter().map(|piece| value_at(&loss, piece, i)).fold(f64::NEG_INFINITY, f64::max);
         let empirical = measure(&loss, (0..loss.vector.sample_count()).map(outcome).collect());
@@ -38,17 +23,7 @@ impl LossCertificate {
         if loss.radius > 0.0 && !loss.support.is_empty() {
             worst_case = worst_case.min(within_support(&loss)?);
         }
-        Ok(Self { worst_case, empirical })
-    }
-
-    /// The greatest value under any distribution in the ambiguity set.
-    pub fn worst_case(&self) -> f64 {
-        self.worst_case
-    }
-
-    /// The value under the samples themselves.
-    pub fn empirical(&self) -> f64 {
-        self.empirical
+        Ok(LossCertificate { worst_case, empirical })
     }
 }
 
@@ -79,9 +54,9 @@ fn within_support(loss: &Loss) -> Result<f64> {
     let mut program = Program::default();
     let columns = add_loss(&mut program, loss);
     program.objective = columns.value;
-    let problem = Problem { program, blocks: Vec::new(), declared: 0, user_rows: Vec::new(), guards: Vec::new() };
-    let scaling = Scaling::of(&problem);
-    let point = optimal_point(&scaling.apply(problem), Clock::unlimited())?
+    let (ranges, problem) = (ranges_of(&program, None), Problem::convex(program));
+    let scaling = Scaling::of(&problem, &ranges, None);
+    let point = optimal_point(&scaling.apply(problem), &Clock::unlimited())?
         .ok_or_else(|| Error::solver(format!("the worst case of {} could not be worked out", loss.label.name)))?;
 
     let (mut outcomes, mut steepest) = (Vec::new(), 0.0_f64);
@@ -97,10 +72,4 @@ fn within_support(loss: &Loss) -> Result<f64> {
         outcomes.push(outcome);
     }
     Ok(measure(loss, outcomes) + premium(loss, steepest))
-}
-
-impl fmt::Display for LossCertificate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "worst case {}; {} on the samples", number(self.worst_case), number(self.empirical))
-    }
 }

@@ -1,16 +1,19 @@
 //! From a model to a certified solution.
 
+mod certify;
+mod direction;
+mod doubt;
 mod driver;
 mod fixed;
 mod judge;
 mod loss;
 mod options;
 mod prepared;
+mod program;
 mod solution;
 
+pub(crate) use certify::foreign;
 pub(crate) use driver::solve_checked;
-pub(crate) use judge::foreign;
-pub use loss::LossCertificate;
 pub use options::{Method, Options};
 pub use solution::{Certified, Solution, Status};
 #[cfg(test)]

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use crate::clock::{Cancel, Clock};
 use crate::error::{Error, Fault, Mistake, Result};
-use crate::progress::Standing;
+use crate::progress::Scoreboard;
 use crate::scip::{Parameter, check_parameters};
-use crate::search::{Devices, Settings};
+use crate::search::{Devices, SearchOptions};
 
 /// More threads than this are never started.
 const MOST_THREADS: usize = 256;
@@ -58,7 +58,7 @@ pub struct Options {
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) cancel: Cancel,
     pub(crate) devices: Devices,
-    standing: Standing,
+    scoreboard: Scoreboard,
     progress: bool,
     log: bool,
     parameters: Vec<Parameter>,
@@ -74,7 +74,7 @@ impl Default for Options {
             threads: None,
             cancel: Cancel::new(),
             devices: Devices::default(),
-            standing: Standing::default(),
+            scoreboard: Scoreboard::default(),
             progress: true,
             log: false,
             parameters: Vec::new(),
@@ -156,8 +156,8 @@ impl Options {
         self.progress && !self.log
     }
 
-    pub(crate) fn reporting_to(self, standing: Standing) -> Self {
-        Self { standing, ..self }
+    pub(crate) fn reporting_to(self, scoreboard: Scoreboard) -> Self {
+        Self { scoreboard, ..self }
     }
 
     pub(crate) fn start_clock(&self) -> Clock {
@@ -165,11 +165,12 @@ impl Options {
     }
 
     /// Reports a mistake in the options.
-    pub(crate) fn settings(&self) -> Result<Settings> {
+    pub(crate) fn for_search(&self) -> Result<SearchOptions> {
         self.mistake.clone().map_or(Ok(()), Err)?;
         check_parameters(&self.parameters)?;
         let (gap, log, devices) = (self.gap, self.log, self.devices);
-        let (parameters, standing) = (self.parameters.clone(), self.standing.clone());
-        Ok(Settings { gap, threads: self.thread_count(), log, standing, parameters, devices })
+        let (parameters, scoreboard) = (self.parameters.clone(), self.scoreboard.clone());
+        let threads = self.thread_count();
+        Ok(SearchOptions { gap, threads, log, scoreboard, parameters, devices, ..SearchOptions::default() })
     }
 }

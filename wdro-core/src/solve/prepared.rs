@@ -1,39 +1,89 @@
-//! A checked model, lowered for one method and scaled.
+//! A checked model, lowered for one method, presolved and scaled.
+
+use std::sync::Arc;
 
 use super::options::Method;
+use crate::ambiguity::Strictness;
 use crate::error::Result;
-use crate::model::Checked;
-use crate::reformulate::{Problem, Scaling, Treatment, lower};
+use crate::model::{Checked, Loss};
+use crate::reformulate::{Anchor, Problem, Scaling, Treatment, lower, presolve, ranges_of};
+use crate::search::Candidate;
+
+/// Presolve keeps the decisions that are worse than an anchor by up to this share of its objective's terms.
+const ROOM: f64 = 1e-3;
 
 pub(super) struct Prepared<'a> {
     pub model: &'a Checked,
+    pub losses: Vec<&'a Arc<Loss>>,
     pub scaling: Scaling,
     /// Scaled.
     pub problem: Problem,
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(model: &'a Checked, method: Method) -> Result<Self> {
-        let (problem, scaling) = in_users_units(model, method)?;
-        Ok(Self { model, problem: scaling.apply(problem), scaling })
+    /// For a search. With an anchor, it may lack the decisions that are worse than that.
+    pub fn presolved(model: &'a Checked, method: Method, anchor: Option<&Anchor>) -> Result<Self> {
+        let mut problem = in_users_units(model, method)?;
+        let ranges = ranges_of(&problem.program, None);
+        let worst =
+            |anchor: &Anchor| anchor.objective + model.sense.sign() * ROOM * anchor.size.max(anchor.objective.abs());
+        let of_good = anchor.map(|anchor| ranges_of(&problem.program, Some(worst(anchor))));
+        presolve(&mut problem, of_good.as_ref().unwrap_or(&ranges), treatment(method));
+        Ok(Self::scaled(model, Scaling::of(&problem, &ranges, anchor), problem))
     }
 
-    /// A decision as a point of the scaled problem, whose other columns are 0.
-    pub fn point(&self, decision: &[f64]) -> Vec<f64> {
-        let values = decision.iter().copied().chain(std::iter::repeat(0.0));
+    /// With the rows as the user wrote them, for their prices and for a program that is to be shown.
+    pub fn as_stated(model: &'a Checked, problem: Problem, anchor: Option<&Anchor>) -> Self {
+        Self::scaled(model, Scaling::of(&problem, &ranges_of(&problem.program, None), anchor), problem)
+    }
+
+    fn scaled(model: &'a Checked, scaling: Scaling, problem: Problem) -> Self {
+        Self { model, losses: model.losses(), problem: scaling.apply(problem), scaling }
+    }
+
+    /// Values in the user's units as a point of the scaled problem. Columns that have none are 0.
+    pub fn point(&self, values: &[f64]) -> Vec<f64> {
+        let values = values.iter().copied().chain(std::iter::repeat(0.0));
         self.scaling.columns.iter().zip(values).map(|(unit, value)| value / unit).collect()
+    }
+
+    pub fn anchor(&self, candidate: &Candidate) -> Anchor {
+        let mut point: Vec<f64> =
+            candidate.point.iter().zip(&self.scaling.columns).map(|(value, unit)| value * unit).collect();
+        point[..candidate.decision.len()].copy_from_slice(&candidate.decision);
+        let unit = self.scaling.objective;
+        Anchor { point, objective: candidate.cost * unit + 0.0, size: candidate.size * unit.abs() }
+    }
+
+    /// A candidate that was found under another scaling, which `anchor` stands for.
+    pub fn rescaled(&self, candidate: Candidate, anchor: &Anchor) -> Candidate {
+        let unit = self.scaling.objective;
+        Candidate {
+            point: self.point(&anchor.point),
+            cost: anchor.objective / unit,
+            size: anchor.size / unit.abs(),
+            ..candidate
+        }
     }
 }
 
-pub(super) fn in_users_units(model: &Checked, method: Method) -> Result<(Problem, Scaling)> {
-    let treatment = match method {
+fn treatment(method: Method) -> Treatment {
+    match method {
         Method::Exact => Treatment::Exact,
         Method::BigM => Treatment::Literal,
         Method::Cvar => Treatment::Cvar,
         Method::Bonferroni => Treatment::Bonferroni,
-    };
-    let mut problem = lower(model, treatment)?;
-    let scaling = Scaling::of(&problem);
-    scaling.hold_strict(&mut problem);
-    Ok((problem, scaling))
+    }
+}
+
+/// The problem, with the margins of its strict inequalities.
+pub(super) fn in_users_units(model: &Checked, method: Method) -> Result<Problem> {
+    let mut problem = lower(model, treatment(method))?;
+    if model.chances.iter().flat_map(|chance| &chance.conditions).any(|c| c.strictness == Strictness::Strict) {
+        // A margin is a share of a unit, which a big-M must not inflate.
+        let (ranges, mut presolved) = (ranges_of(&problem.program, None), problem.clone());
+        presolve(&mut presolved, &ranges, treatment(method));
+        Scaling::of(&presolved, &ranges, None).hold_strict(&mut problem);
+    }
+    Ok(problem)
 }

@@ -1,20 +1,22 @@
 //! A certified decision, and all that is known of it.
 
-use crate::search::{Candidate, Choice, Incumbent};
 use std::fmt;
 use std::panic::Location;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::judge::foreign;
-use super::loss::LossCertificate;
+use super::certify::foreign;
 use super::options::Method;
-use crate::ambiguity::Certificate;
+use crate::ambiguity::{Certificate, LossCertificate};
 use crate::clock::Clock;
 use crate::data::RandomVector;
 use crate::error::Result;
+use crate::evidence::Evidence;
 use crate::expr::{Linear, Term, Values, Vars, Within};
-use crate::model::{Atom, ChanceId, Checked, Loss, WorstCase};
+use crate::model::{ChanceId, Checked, Loss, WorstCase};
+use crate::reformulate::Anchor;
+use crate::search::{Candidate, Choice, Incumbent};
+use crate::statistics::{Phase, Statistics, Tally};
 use crate::text::{number, plain};
 
 /// Variables that `Display` lists before it abridges.
@@ -33,7 +35,7 @@ pub enum Status {
     LimitReached,
     /// The solve was cancelled before the proof.
     Cancelled,
-    /// The search ended, but numerical trouble left the gap open.
+    /// The search ended, but numerical trouble left the gap open. [`Solution::doubt`] says where, and what to change.
     Unproven,
 }
 
@@ -49,12 +51,17 @@ impl fmt::Display for Status {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Outcome {
     pub status: Status,
     pub method: Method,
     pub objective: f64,
     pub bound: Option<f64>,
+    /// What the bound rests on, if there is one.
+    pub evidence: Evidence,
+    pub doubt: Option<String>,
+    /// What the last search was scaled around.
+    pub anchor: Option<Anchor>,
 }
 
 /// A decision that has passed every chance constraint's closed form and the model's own rows.
@@ -67,7 +74,8 @@ pub struct Solution {
     pub(crate) losses: Vec<CertifiedLoss>,
     pub(crate) prices: OnceLock<Result<Vec<f64>>>,
     pub(super) choice: Choice,
-    outcome: Outcome,
+    pub(super) outcome: Outcome,
+    statistics: Statistics,
     time: Duration,
 }
 
@@ -78,28 +86,15 @@ pub(crate) struct CertifiedLoss {
 }
 
 impl Solution {
-    pub(super) fn new(model: Arc<Checked>, best: Incumbent, outcome: Outcome, clock: &Clock) -> Result<Self> {
-        let Incumbent { candidate: Candidate { decision, .. }, choice } = best;
+    pub(super) fn new(model: Arc<Checked>, best: Incumbent, outcome: Outcome, tally: &Tally, clock: &Clock) -> Self {
+        tally.begin(Phase::Certify, clock.elapsed());
+        let Incumbent { candidate: Candidate { decision, losses, .. }, choice } = best;
         let certificates = model.chances.iter().map(|chance| chance.certify(&decision)).collect();
-        let rows = model.constraints.iter().flat_map(|family| &family.rows).map(|row| &row.function);
-        let atoms = [&model.objective].into_iter().chain(rows).flat_map(|function| &function.atoms);
-        let mut losses: Vec<&Arc<Loss>> =
-            atoms.filter_map(|w| if let Atom::Loss(loss) = &w.atom { Some(loss) } else { None }).collect();
-        losses.sort_by_key(|loss| loss.id.0);
-        losses.dedup_by_key(|loss| loss.id);
-        let certify =
-            |loss| Ok(CertifiedLoss { certificate: LossCertificate::new(loss, &decision)?, loss: Arc::clone(loss) });
-        let losses = losses.into_iter().map(certify).collect::<Result<_>>()?;
-        Ok(Self {
-            model,
-            decision,
-            certificates,
-            losses,
-            prices: OnceLock::new(),
-            choice,
-            outcome,
-            time: clock.elapsed(),
-        })
+        let losses = model.losses().into_iter().zip(losses);
+        let losses = losses.map(|(loss, certificate)| CertifiedLoss { loss: Arc::clone(loss), certificate }).collect();
+        let time = clock.elapsed();
+        let (prices, statistics) = (OnceLock::new(), tally.finish(time));
+        Self { model, decision, certificates, losses, prices, choice, outcome, statistics, time }
     }
 
     /// How the solve ended.
@@ -127,6 +122,31 @@ impl Solution {
         self.outcome.bound
     }
 
+    /// What the [`bound`](Self::bound) rests on, if there is one.
+    ///
+    /// ```
+    /// use wdro::Evidence;
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[7.0, 2.0], [9.0, 1.0], [8.0, 5.0], [10.0, 3.0]])?;
+    /// let mut model = Model::new();
+    /// variables!(model; stock[0..2] >= 0);
+    /// model.minimize(stock.sum());
+    /// model.add(chance_constraint!(P[stock[k] >= ξ[k] for k in 0..2] >= 0.5 over wasserstein(0.1, Norm::L2)));
+    /// let solution = model.solve()?;
+    /// assert_eq!((solution.evidence(), solution.doubt()), (Some(Evidence::Checked), None));
+    /// # Ok::<(), wdro::Error>(())
+    /// ```
+    pub fn evidence(&self) -> Option<Evidence> {
+        self.bound().map(|_| self.outcome.evidence)
+    }
+
+    /// If numerical trouble stood in the way of the proof: the row or the cost that is likeliest to blame, and what to
+    /// change. [`Status::Unproven`] always has one.
+    pub fn doubt(&self) -> Option<&str> {
+        self.outcome.doubt.as_deref()
+    }
+
     /// The distance from the objective to the bound, as a share of the objective. If that is 0, the gap is 0 for an
     /// optimal solution and 1 for any other.
     pub fn gap(&self) -> Option<f64> {
@@ -137,6 +157,11 @@ impl Solution {
     /// The wall-clock time of the whole solve.
     pub fn time(&self) -> Duration {
         self.time
+    }
+
+    /// The nodes, LP iterations and cuts that the solve took, and its time by phase.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
     }
 
     /// The value of a variable or of a linear expression.
@@ -248,7 +273,10 @@ impl fmt::Display for Solution {
         write!(f, "{} ({} method, {:.3} s)", self.status(), self.method(), self.time.as_secs_f64())?;
         write!(f, "\nobjective {}", number(self.objective()))?;
         if let (Some(bound), Some(gap)) = (self.bound(), self.gap()) {
-            write!(f, ", bound {}, gap {:.4}%", number(bound), 100.0 * gap)?;
+            write!(f, ", bound {} ({}), gap {:.4}%", number(bound), self.outcome.evidence, 100.0 * gap)?;
+        }
+        if let Some(doubt) = self.doubt() {
+            write!(f, "\n{}", plain(doubt))?;
         }
         for (chance, certificate) in self.model.chances.iter().zip(&self.certificates) {
             write!(f, "\n{}: {certificate}", plain(&chance.label.name))?;

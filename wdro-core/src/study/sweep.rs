@@ -55,7 +55,7 @@ impl Model {
     ) -> Result<Sweep> {
         let origin = Location::caller();
         self.risk(chance).ok_or_else(|| foreign("chance constraint").at(origin))?;
-        options.settings()?;
+        options.for_search()?;
         let mut grid = Grid { radii: axis(radii.into_iter().map(Number::into_f64)), ..Grid::default() };
         grid.radii.iter_mut().for_each(|radii| radii.value.sort_by(f64::total_cmp));
         let settings = grid.settings(1, origin)?;

@@ -210,7 +210,7 @@ struct Study<'a> {
 
 impl<'a> Study<'a> {
     fn new(plan: &CrossValidation, model: &'a Model) -> Result<Self> {
-        plan.options.settings()?;
+        plan.options.for_search()?;
         let Given { value: first, origin } = plan.chances[0];
         let declared = vector_of(model, first, origin)?;
         for other in &plan.chances[1..] {

@@ -1,18 +1,8 @@
-//! Branch-and-cut over thresholds, levels and samples, on the bare LP.
+//! Branch-and-cut on the bare LP: [`worker`] is the node loop, and [`crew`] runs it on several threads.
 
-mod branch;
-mod case;
-mod cuts;
-mod distance;
-mod handoff;
-mod node;
-mod pairwise;
+mod crew;
 mod queue;
-mod relaxation;
-mod tighten;
 mod worker;
 
-pub(super) use node::Node;
-pub(super) use relaxation::Relaxation;
-pub(super) use tighten::Effort;
-pub(super) use worker::{Integers, search};
+pub(super) use crew::search;
+pub(super) use worker::Integers;

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::node::Node;
-use crate::search::context::lock;
+use crate::search::node::Node;
+use crate::search::state::{Bound, lock};
 
 /// With more nodes open than this, workers finish their own subtrees first, so that memory stays bounded.
 const CROWDED: usize = 100_000;
@@ -19,7 +19,13 @@ struct Waiting {
 impl Ord for Waiting {
     fn cmp(&self, other: &Self) -> Ordering {
         let deeper = || self.node.depth.cmp(&other.node.depth);
-        other.node.bound.total_cmp(&self.node.bound).then_with(deeper).then(other.ticket.cmp(&self.ticket))
+        other
+            .node
+            .bound()
+            .value
+            .total_cmp(&self.node.bound().value)
+            .then_with(deeper)
+            .then(other.ticket.cmp(&self.ticket))
     }
 }
 
@@ -42,7 +48,7 @@ struct State {
     tickets: u64,
     busy: usize,
     /// The least bound of any part of the space that has been put aside.
-    closed: f64,
+    closed: Bound,
     halted: bool,
 }
 
@@ -63,7 +69,7 @@ impl Drop for Shift<'_> {
 
 impl Queue {
     pub fn new() -> Self {
-        let state = State { open: BinaryHeap::new(), tickets: 0, busy: 0, closed: f64::INFINITY, halted: false };
+        let state = State { open: BinaryHeap::new(), tickets: 0, busy: 0, closed: Bound::EMPTY, halted: false };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
@@ -86,9 +92,9 @@ impl Queue {
         Some((node, Shift(self)))
     }
 
-    pub fn close(&self, bound: f64) {
+    pub fn close(&self, bound: Bound) {
         let mut state = lock(&self.state);
-        state.closed = state.closed.min(bound);
+        state.closed = state.closed.union(bound);
     }
 
     pub fn halt(&self) {
@@ -106,11 +112,13 @@ impl Queue {
 
     /// The least bound among the open nodes.
     pub fn best(&self) -> f64 {
-        lock(&self.state).open.peek().map_or(f64::INFINITY, |waiting| waiting.node.bound)
+        lock(&self.state).open.peek().map_or(f64::INFINITY, |waiting| waiting.node.bound().value)
     }
 
     /// The bound on the whole problem, once no worker holds a node.
-    pub fn bound(&self) -> f64 {
-        self.best().min(lock(&self.state).closed)
+    pub fn bound(&self) -> Bound {
+        // A node that SCIP has bounded is closed, so the open ones' bounds are our own.
+        let open = Bound::checked(self.best());
+        open.union(lock(&self.state).closed)
     }
 }

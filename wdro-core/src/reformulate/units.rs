@@ -1,0 +1,99 @@
+//! A guess at how large each column's values are.
+//!
+//! The data say how large the variables in a condition are. Sizes spread from those through the rows that they share.
+
+use super::problem::{Problem, SampledCondition};
+use crate::data::{typical_size, typical_value};
+use crate::expr::{Affine, Entry, Interval};
+use crate::model::Kind;
+use crate::program::Row;
+
+/// A condition's unit is the spread of its data, but no less than this share of their size.
+const LEAST_SPREAD: f64 = 1.0 / 1024.0;
+
+/// Terms that are added up or compared, and so are likely to be of one size.
+pub(super) struct Link {
+    pub entries: Vec<Entry>,
+    pub constant: f64,
+}
+
+pub(super) fn condition_link(condition: &SampledCondition) -> Link {
+    let mut entries: Vec<Entry> = condition.base.entries.iter().map(|e| Entry::new(e.column, e.value.abs())).collect();
+    for (k, feature) in condition.features.iter().enumerate() {
+        let load = typical_size(condition.loads[k..].iter().step_by(condition.features.len()).copied());
+        entries.extend(feature.entries.iter().map(|entry| Entry::new(entry.column, load * entry.value.abs())));
+    }
+    let mean = typical_value(&condition.offsets);
+    let spread = typical_size(condition.offsets.iter().map(|offset| offset - mean));
+    let least = if condition.has_constant_normal() { LEAST_SPREAD } else { 1.0 };
+    Link { entries: Affine::new(entries, 0.0).entries, constant: spread.max(least * mean.abs()) }
+}
+
+/// A side that the row can never reach says nothing of its terms.
+fn row_link(row: &Row, ranges: &[Interval]) -> Link {
+    let terms = Affine { entries: row.entries.clone(), constant: 0.0 };
+    let constant = finite_size(row.sides()).min(terms.range(|column| ranges[column]).magnitude());
+    Link { entries: terms.entries, constant }
+}
+
+pub(super) fn column_units(problem: &Problem, ranges: &[Interval], conditions: &[Vec<Link>]) -> Vec<f64> {
+    let program = &problem.program;
+    let rows = program.rows.iter().map(|row| row_link(row, ranges));
+    let cones = program.cones.iter().map(|cone| Link {
+        entries: cone.entries.iter().chain([&cone.bound]).flat_map(|entry| entry.entries.clone()).collect(),
+        constant: 0.0,
+    });
+    // A condition says little of an auxiliary column in it, whose coefficient is a radius.
+    let data = conditions.iter().flatten().map(|link| Link {
+        entries: link.entries.iter().copied().filter(|entry| entry.column < problem.declared).collect(),
+        constant: link.constant,
+    });
+    let links: Vec<Link> = data.chain(rows).chain(cones).collect();
+    let mut links_of = vec![Vec::new(); program.columns.len()];
+    for (position, link) in links.iter().enumerate() {
+        link.entries.iter().for_each(|entry| links_of[entry.column].push(position));
+    }
+
+    let reach: Vec<f64> = ranges.iter().map(|range| range.magnitude()).collect();
+    let mut units: Vec<Option<f64>> =
+        program.columns.iter().map(|c| (c.domain.kind == Kind::Integer).then_some(1.0)).collect();
+    let mut spent = vec![false; links.len()];
+    let with_constant = |end: usize| (0..end).filter(|&l| links[l].constant > 0.0).collect::<Vec<_>>();
+    let from_data = with_constant(conditions.iter().map(Vec::len).sum());
+    for mut layer in [from_data, with_constant(links.len())] {
+        while !layer.is_empty() {
+            let mut guesses: Vec<Entry> = Vec::new();
+            for position in layer.drain(..).filter(|&position| !std::mem::replace(&mut spent[position], true)) {
+                let link = &links[position];
+                let continuous = link.entries.iter().filter(|e| program.columns[e.column].domain.kind != Kind::Integer);
+                let known = continuous.filter_map(|e| Some(e.value.abs() * units[e.column]?)).reduce(f64::max);
+                let size = match known {
+                    Some(known) if link.constant > 0.0 => (known * link.constant).sqrt(),
+                    known => known.unwrap_or(link.constant),
+                };
+                let unknown = link.entries.iter().filter(|entry| units[entry.column].is_none());
+                guesses.extend(unknown.map(|entry| Entry::new(entry.column, size / entry.value.abs())));
+            }
+            guesses.sort_by_key(|guess| guess.column);
+            for group in guesses.chunk_by(|a, b| a.column == b.column) {
+                let (column, unit) = (group[0].column, median(group.iter().map(|guess| guess.value).collect()));
+                units[column] = Some(if reach[column] > 0.0 { unit.min(reach[column]) } else { unit });
+                layer.extend(&links_of[column]);
+            }
+        }
+    }
+    units.iter().zip(ranges).map(|(unit, &range)| power_of_two(unit.unwrap_or(finite_size(range)))).collect()
+}
+
+pub(super) fn finite_size(range: Interval) -> f64 {
+    [range.lower, range.upper].into_iter().filter(|side| side.is_finite()).fold(0.0, |size, side| size.max(side.abs()))
+}
+
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
+    let half = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(half, f64::total_cmp).1 }
+}
+
+pub(super) fn power_of_two(size: f64) -> f64 {
+    if size.is_normal() { size.log2().round().exp2() } else { 1.0 }
+}

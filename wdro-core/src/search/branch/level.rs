@@ -1,0 +1,65 @@
+//! Under a constant normal: a condition's base reaches a height, or every sample that asks as much is given up.
+//!
+//! The height is the first above the base, where both children exclude the LP's point. The condition is the one whose
+//! unpaid samples weigh most at the LP's prices.
+
+use super::{Branching, BranchingRule, FAMILY, On, Scene, Shortage};
+use crate::expr::Affine;
+use crate::reformulate::Fate;
+use crate::search::lp::{Cut, Subject};
+use crate::search::node::{BlockView, Level};
+use crate::tolerance::{LP_FEASIBILITY, UNDERPAID};
+
+pub(super) struct Levels;
+
+struct Proposal<'a> {
+    level: &'a Level,
+    height: f64,
+    score: f64,
+}
+
+impl BranchingRule for Levels {
+    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
+        let (shortage, view) = (shortage?, shortage?.view);
+        // A condition without a price is still better than none.
+        let mut prices = vec![LP_FEASIBILITY; view.block.conditions.len()];
+        for (cut, dual) in scene.master.binding_cuts() {
+            if let Subject::Condition { block, condition } = cut.subject
+                && block == view.position
+            {
+                prices[condition] += dual;
+            }
+        }
+        let levels = view.state.levels.iter().filter(|level| level.sample.is_none());
+        let proposals = levels.filter_map(|level| propose(scene, shortage, level, prices[level.condition]));
+        let best = proposals.reduce(|best, next| if next.score > best.score { next } else { best })?;
+        Some(split(scene, view, &best))
+    }
+}
+
+fn propose<'a>(scene: Scene, shortage: &Shortage, level: &'a Level, price: f64) -> Option<Proposal<'a>> {
+    let view = shortage.view;
+    let base = scene.master.probe().of(&view.block.conditions[level.condition].base);
+    let above = level.steps.iter().take_while(|step| step.height > base + UNDERPAID);
+    let (mut unpaid, mut moment, mut height) = (0.0, 0.0, base);
+    for step in above.filter(|step| view.state.fates[step.sample] == Fate::Open) {
+        unpaid += shortage.unpaid[step.sample];
+        moment += shortage.unpaid[step.sample] * (step.height - base);
+        height = step.height;
+    }
+    (unpaid > UNDERPAID).then_some(Proposal { level, height, score: moment * price })
+}
+
+fn split(scene: Scene, view: BlockView, &Proposal { level, height, .. }: &Proposal) -> Branching {
+    let above = Affine { constant: -height, ..view.block.conditions[level.condition].base.clone() };
+    let (mut high, mut low) = (scene.node.child(), scene.node.child());
+    low.rows.push(Cut::new(above.times(-1.0), FAMILY, Subject::Other));
+    high.rows.push(Cut::new(above, FAMILY, Subject::Other));
+    high.blocks[view.position].least_bases[level.condition] = height;
+    for step in level.steps.iter().take_while(|step| step.height >= height) {
+        if std::mem::replace(&mut low.blocks[view.position].fates[step.sample], Fate::GivenUp) == Fate::Kept {
+            return Branching { children: vec![high], on: On::Block };
+        }
+    }
+    Branching { children: vec![high, low], on: On::Block }
+}

@@ -1,0 +1,68 @@
+//! Splits the threshold's range. Under constant normals a narrower window lifts every floor; elsewhere it helps only
+//! with the product.
+
+use super::{Branching, BranchingRule, On, Scene, Shortage};
+use crate::expr::Interval;
+use crate::search::node::Node;
+use crate::search::state::Context;
+
+/// The ratio of the first window's ends. Optima lie mostly at small thresholds, so later windows widen.
+const FIRST_RATIO: f64 = 1.15;
+/// The same where there are many integers, so that each window is a MIP.
+const FIRST_RATIO_FOR_SCIP: f64 = 2.0;
+/// An open window is halved while the ratio of its ends exceeds this.
+const WIDEST: f64 = 1.2;
+/// Below this ratio, the count is split instead.
+const NARROWEST: f64 = 1.05;
+
+pub(super) struct Windows;
+
+impl BranchingRule for Windows {
+    /// The root's window is so wide that its floors say little.
+    fn before_cuts(&self, context: &Context, node: &Node) -> Option<Branching> {
+        let [state] = &node.blocks[..] else { return None };
+        let window = state.window;
+        let is_wide = window.lower > 0.0 && window.upper.is_finite() && window.upper > 2.0 * window.lower;
+        if !context.options.devices.windows
+            || node.depth > 0
+            || !is_wide
+            || node.is_convex()
+            || context.problem.varies()
+        {
+            return None;
+        }
+        let mut ratio = if context.has_few_integers() { FIRST_RATIO } else { FIRST_RATIO_FOR_SCIP };
+        let (mut edges, mut edge) = (vec![window.lower], window.lower * ratio);
+        while edge * ratio.sqrt() < window.upper {
+            edges.push(edge);
+            ratio = ratio.powf(1.5);
+            edge *= ratio;
+        }
+        edges.push(window.upper);
+        Some(split(node, 0, &edges))
+    }
+
+    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
+        let shortage = shortage.filter(|_| scene.context.options.devices.windows)?;
+        let Interval { lower, upper } = shortage.view.state.window;
+        let widest = match shortage.blames_product() {
+            true => NARROWEST,
+            false if shortage.view.block.varies() => return None,
+            false => WIDEST,
+        };
+        let ratio = upper / lower;
+        (ratio.is_finite() && ratio > widest)
+            .then(|| split(scene.node, shortage.view.position, &[lower, (lower * upper).sqrt(), upper]))
+    }
+}
+
+/// One child for each gap between the edges.
+fn split(node: &Node, block: usize, edges: &[f64]) -> Branching {
+    let child = |edges: &[f64]| {
+        let mut child = node.child();
+        child.blocks[block].window = Interval::new(edges[0], edges[1]);
+        child.tightened_at = None;
+        child
+    };
+    Branching { children: edges.windows(2).map(child).collect(), on: On::Block }
+}

@@ -1,0 +1,82 @@
+//! The proof that a problem is unbounded: a decision, and a direction in which it gets better for ever.
+//!
+//! An LP's ray is no such proof, since it meets only the tangents that the LP holds. The directions of a choice are the
+//! points of its program with every constant set to zero, so the best of them is found and repaired like any optimum.
+
+use super::repair::repair;
+use super::restriction::{Restricted, Restriction, Rigour};
+use crate::error::Result;
+use crate::reformulate::{Problem, Rule};
+use crate::search::state::{Candidate, Choice, Context, Doubt, Judge, Verdict};
+
+/// Ends the search if the judge accepts a decision of this choice, and a direction in which the integers may move too.
+pub(crate) fn look_for_direction(restriction: &mut Restriction, choice: &Choice) -> Result<()> {
+    let context = restriction.context;
+    if !context.is_new(&(choice, "direction")) {
+        return Ok(());
+    }
+    let decision = restriction.without_costs(|restriction| match restriction.solve(choice, Rigour::Fine)? {
+        Restricted::Solved(_) => repair(restriction),
+        _ => Ok(None),
+    })?;
+    let Some(decision) = decision else { return Ok(()) };
+
+    let (problem, options) = (directions(context.problem), context.options.inner());
+    let judge = Onwards { judge: context.judge, from: &decision };
+    let inner = Context::new(&problem, &options, &restriction.clock, &judge);
+    let mut best = Restriction::new(&inner)?;
+    let outcome = best.solve(&Choice { integers: Vec::new(), ..choice.clone() }, Rigour::Fine)?;
+    if matches!(outcome, Restricted::Solved(rate) if rate < 0.0) && repair(&mut best)?.is_some() {
+        context.note_unbounded();
+    } else {
+        context.note_doubt(Doubt::Direction);
+        context.offer(decision.clone(), choice);
+    }
+    Ok(())
+}
+
+/// Judges points as directions from one decision.
+struct Onwards<'a> {
+    judge: &'a dyn Judge,
+    from: &'a Candidate,
+}
+
+impl Judge for Onwards<'_> {
+    fn judge(&self, direction: &[f64]) -> Result<Verdict> {
+        self.judge.judge_direction(self.from, direction)
+    }
+
+    fn judge_direction(&self, _: &Candidate, _: &[f64]) -> Result<Verdict> {
+        Ok(Verdict::Refused(Vec::new()))
+    }
+
+    fn objective(&self, cost: f64) -> f64 {
+        self.judge.objective(cost)
+    }
+}
+
+/// The problem without its constants, in which none of the user's variables moves by more than 1.
+fn directions(problem: &Problem) -> Problem {
+    let mut problem = problem.clone();
+    let program = &mut problem.program;
+    for (position, column) in program.columns.iter_mut().enumerate() {
+        column.domain = column.domain.directions(if position < problem.declared { 1.0 } else { f64::INFINITY });
+    }
+    program.objective.constant = 0.0;
+    for side in program.rows.iter_mut().flat_map(|row| [&mut row.lower, &mut row.upper]).filter(|side| side.is_finite())
+    {
+        *side = 0.0;
+    }
+    for cone in &mut program.cones {
+        cone.entries.iter_mut().chain([&mut cone.bound]).for_each(|entry| entry.constant = 0.0);
+    }
+    for block in &mut problem.blocks {
+        block.least_threshold = 0.0;
+        block.conditions.iter_mut().for_each(|condition| condition.offsets.fill(0.0));
+        block.normals.iter_mut().flatten().for_each(|entry| entry.constant = 0.0);
+        if let (Rule::Budget { budget, .. }, []) = (&mut block.rule, &block.normals[..]) {
+            *budget = 0.0;
+        }
+    }
+    problem
+}

@@ -1,0 +1,127 @@
+//! The rows of the samples that a choice keeps, each written once a point breaks it.
+
+use std::sync::Arc;
+
+use super::groups::{GROUPS, group_rows};
+use crate::expr::{Affine, Entry};
+use crate::reformulate::{Problem, SampledCondition, Step};
+use crate::search::lp::{BlockColumns, Cut, Ladder, Probe, Subject};
+use crate::search::select::lowest_below;
+use crate::search::state::{Choice, Context};
+use crate::tolerance::FINE;
+
+/// The name of these rows in the statistics.
+const FAMILY: &str = "kept sample";
+
+pub(super) struct SampleRows {
+    /// For each block, whether each sample is given up.
+    marks: Vec<Vec<bool>>,
+    /// The same samples as lists.
+    lists: Vec<Vec<usize>>,
+    room: Vec<f64>,
+}
+
+/// One block's kept samples at a probe.
+#[derive(Clone, Copy)]
+struct Kept<'a> {
+    block: usize,
+    columns: &'a BlockColumns,
+    given_up: &'a [bool],
+    probe: Probe<'a>,
+    /// The most rows that one condition adds in a round.
+    batch: usize,
+}
+
+impl SampleRows {
+    pub fn new(problem: &Problem) -> Self {
+        let marks = problem.blocks.iter().map(|block| vec![false; block.samples]).collect();
+        Self { marks, lists: vec![Vec::new(); problem.blocks.len()], room: Vec::new() }
+    }
+
+    /// How many of a block's samples are given up.
+    pub fn given_up(&self, block: usize) -> usize {
+        self.lists[block].len()
+    }
+
+    /// Whether a row of the current choice does not hold for the next.
+    pub fn is_outdated(&self, cut: &Cut, next: &Choice) -> bool {
+        match cut.subject {
+            Subject::Sample { block, sample } => next.given_up[block].binary_search(&sample).is_ok(),
+            Subject::Product { block } => next.given_up[block].len() != self.lists[block].len(),
+            Subject::Group { block } => next.given_up[block] != self.lists[block],
+            _ => false,
+        }
+    }
+
+    pub fn choose(&mut self, choice: &Choice) {
+        for (marks, samples) in self.marks.iter_mut().zip(&choice.given_up) {
+            marks.fill(false);
+            samples.iter().for_each(|&sample| marks[sample] = true);
+        }
+        self.lists.clone_from(&choice.given_up);
+    }
+
+    /// `tolerance` is for groups. A single row is always held to the finest.
+    pub fn separate(&mut self, context: &Context, probe: Probe, tolerance: f64, cuts: &mut Vec<Arc<Cut>>) {
+        for (position, block) in context.problem.blocks.iter().enumerate() {
+            let (columns, given_up) = (&context.skeleton.blocks[position], &self.marks[position]);
+            if columns.budget_row.is_some() {
+                // Each sample that is given up costs the whole threshold.
+                let count = self.lists[position].len() as f64;
+                let spent =
+                    Affine::new(vec![Entry::new(columns.product, 1.0), Entry::new(columns.threshold, -count)], 0.0);
+                if probe.of(&spent) < -FINE {
+                    cuts.push(Cut::new(spent, "product", Subject::Product { block: position }));
+                }
+                if block.varies() && block.rule.most_below() > GROUPS {
+                    let rows = group_rows(block, columns, given_up, probe, tolerance);
+                    cuts.extend(rows.into_iter().map(|row| Cut::new(row, "group", Subject::Group { block: position })));
+                    continue;
+                }
+            }
+            let batch = 4 + (block.rule.most_below() + 1) / block.conditions.len();
+            let kept = Kept { block: position, columns, given_up, probe, batch };
+            for (condition, ladder) in block.conditions.iter().zip(&columns.ladders) {
+                match ladder {
+                    Some(ladder) => kept.climb(ladder, cuts),
+                    None => kept.scan(condition, &mut self.room, cuts),
+                }
+            }
+        }
+    }
+}
+
+impl Kept<'_> {
+    fn shortfall(self, sample: usize) -> f64 {
+        self.probe.values[self.columns.shortfall(sample)]
+    }
+
+    fn cut(self, row: Affine, sample: usize) -> Arc<Cut> {
+        Cut::new(row, FAMILY, Subject::Sample { block: self.block, sample })
+    }
+
+    /// Under a constant normal, only the steps above the level can be broken.
+    fn climb(self, ladder: &Ladder, cuts: &mut Vec<Arc<Cut>>) {
+        let excess = |step: &Step| self.probe.unit * step.height - self.probe.values[ladder.level];
+        let above = ladder.steps.iter().take_while(|step| excess(step) > FINE);
+        let broken =
+            above.filter(|step| !self.given_up[step.sample] && excess(step) > self.shortfall(step.sample) + FINE);
+        for step in broken.take(self.batch) {
+            let terms = [Entry::new(ladder.level, 1.0)].into_iter().chain(self.columns.shortfall_term(step.sample));
+            cuts.push(self.cut(Affine::new(terms.collect(), -step.height), step.sample));
+        }
+    }
+
+    fn scan(self, condition: &SampledCondition, room: &mut Vec<f64>, cuts: &mut Vec<Arc<Cut>>) {
+        let threshold = self.probe.values[self.columns.threshold];
+        condition.evaluate(self.probe.values, self.probe.unit, room);
+        for (sample, room) in room.iter_mut().enumerate() {
+            *room = if self.given_up[sample] { f64::INFINITY } else { *room - threshold + self.shortfall(sample) };
+        }
+        for sample in lowest_below(room, -FINE, self.batch) {
+            let more =
+                [Entry::new(self.columns.threshold, -1.0)].into_iter().chain(self.columns.shortfall_term(sample));
+            cuts.push(self.cut(condition.of(sample, more), sample));
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The cut families. A new one is a file here, and a line in [`families`].
+
+mod branching_rows;
+mod paths;
+mod product;
+mod safe_samples;
+mod shortfall;
+mod tangents;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use crate::expr::Affine;
+use crate::search::lp::{Cut, Probe, Subject};
+use crate::search::node::Node;
+use crate::search::state::Context;
+use crate::tolerance::CUT_VIOLATION;
+
+/// How many rows of one kind are added in a round, where there could be one for every sample.
+const BATCH: usize = 8;
+
+pub(super) trait CutFamily {
+    /// Adds cuts that the probe breaks. Each must hold at every canonical point of the node.
+    fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>);
+
+    /// Whether the family cuts better at a point that trails the LP's than at the LP's own.
+    fn prefers_trailing_point(&self) -> bool {
+        true
+    }
+}
+
+pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
+    vec![
+        Box::new(branching_rows::BranchingRows),
+        Box::new(tangents::Tangents),
+        Box::new(product::ProductPlanes),
+        Box::new(shortfall::ShortfallCaps),
+        Box::<safe_samples::SafeSamples>::default(),
+        Box::<paths::Paths>::default(),
+    ]
+}
+
+/// The row as a cut, if the probe breaks it by enough.
+fn if_broken(row: Affine, family: &'static str, probe: Probe) -> Option<Arc<Cut>> {
+    (probe.of(&row) < -CUT_VIOLATION).then(|| Cut::new(row, family, Subject::Other))
+}

@@ -1,0 +1,60 @@
+//! One choice of samples, with the user's integers: a dive, and SCIP if that does not finish.
+
+use super::mip::{Scope, branch_and_cut, settle_ray};
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::program::Program;
+use crate::reformulate::{BlockBounds, split};
+use crate::search::convex::{Restricted, Restriction, Rigour, certify, dive};
+use crate::search::state::{Bound, Choice, Context};
+
+/// The nodes of a dive over few integers, which has a good chance to finish.
+const LONG_DIVE: usize = 2000;
+/// The nodes of a dive over many, which only looks for a first decision.
+const SHORT_DIVE: usize = 200;
+
+/// Offers the optimum among the decisions that give up these samples, and returns a bound on it.
+pub(crate) fn solve_choice(restriction: &mut Restriction, choice: &Choice, clock: &Clock) -> Result<Bound> {
+    let context = restriction.context;
+    let is_continuous = context.integers.is_empty();
+    let relaxed = match is_continuous {
+        true => certify(restriction, choice, Rigour::Proven)?,
+        false => restriction.solve(choice, Rigour::Proven)?,
+    };
+    let (mut bound, mut near) = (Bound::checked(restriction.bound()), Vec::new());
+    match relaxed {
+        Restricted::Solved(_) | Restricted::Unbounded if is_continuous => return Ok(bound),
+        Restricted::Infeasible => return Ok(bound),
+        Restricted::Unbounded => {
+            return settle_ray(restriction, program(context, choice), Scope::Choice(choice), clock);
+        }
+        Restricted::Solved(_) => {
+            near.extend_from_slice(restriction.point());
+            bound = bound.best(Bound::checked(dive(restriction, choice, dive_length(context), clock)?));
+        }
+        Restricted::Unknown => {}
+    }
+    if bound.value >= context.cutoff() || clock.is_up() {
+        return Ok(bound);
+    }
+    Ok(bound.best(branch_and_cut(restriction, program(context, choice), &near, Scope::Choice(choice), clock)?))
+}
+
+fn dive_length(context: &Context) -> usize {
+    let (options, is_plain) = (context.options, context.problem.blocks.is_empty());
+    // Raw parameters are meant for SCIP's search, and with no samples to load it is soon under way.
+    if options.devices.hand_off || is_plain && !(context.has_few_integers() && options.parameters.is_empty()) {
+        0
+    } else if context.has_few_integers() {
+        LONG_DIVE
+    } else {
+        SHORT_DIVE
+    }
+}
+
+fn program(context: &Context, choice: &Choice) -> Program {
+    let blocks = context.problem.blocks.iter().zip(&choice.given_up);
+    let bounds: Vec<BlockBounds> =
+        blocks.map(|(block, samples)| BlockBounds::of_data(block).giving_up(samples)).collect();
+    split(context.problem, &bounds).program
+}

@@ -1,0 +1,227 @@
+//! Hands a program to SCIP's branch-and-cut, and takes only the points that survive a repair and the judge.
+//!
+//! SCIP takes second-order cones as they are, unless there are indicators: a relaxation may then be unbounded, and SCIP
+//! would branch on the cone without end. Any other cone is replaced by tangents, and the program is solved again with
+//! more of them until a certified decision meets the bound.
+
+use std::time::Duration;
+
+use super::span::widest_span;
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::expr::Affine;
+use crate::program::{Cone, Program, Row};
+use crate::reformulate::{Block, Rule};
+use crate::scip::{Care, MipOutcome, MipSettings, MipStatus, solve_mip};
+use crate::search::convex::{Restricted, Restriction, Rigour, certify, look_for_direction};
+use crate::search::lp::{OuterCone, Probe};
+use crate::search::select::lowest_below;
+use crate::search::state::{Bound, Choice, Context, Doubt, Span, Verdict};
+use crate::tolerance::{CLEARLY_UNSAFE, TINY_THRESHOLD, WIDEST_FOR_SCIP};
+
+/// The time allowed for repairing the points that SCIP holds when it is stopped.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What a program stands for, which decides how far above the incumbent SCIP is asked to look.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope<'a> {
+    /// The program gives up these samples and no others, and so must the decisions that are taken from it.
+    Choice(&'a Choice),
+    /// The program is a part of the problem: only what beats the incumbent by the gap matters.
+    Part,
+    /// The program is the whole problem, so SCIP must come across a point as good as the incumbent, or it has erred.
+    Whole,
+}
+
+/// Returns a bound on a program whose first columns are the problem's. `near` is a point of a relaxation, or empty.
+pub(crate) fn branch_and_cut(
+    restriction: &mut Restriction,
+    program: Program,
+    near: &[f64],
+    scope: Scope,
+    clock: &Clock,
+) -> Result<Bound> {
+    let context = restriction.context;
+    if context.cost().is_finite() && too_wide(context, &program).is_some() {
+        context.ask_for_rescaling();
+    }
+    let mut job = Job::new(restriction, program, near, scope, clock);
+    let bound = job.solve()?;
+    Ok(job.if_trustworthy(bound))
+}
+
+/// For a program whose relaxation has a ray. It is empty or unbounded, and a point without regard to cost tells which.
+pub(super) fn settle_ray(
+    restriction: &mut Restriction,
+    program: Program,
+    scope: Scope,
+    clock: &Clock,
+) -> Result<Bound> {
+    let mut job = Job::new(restriction, program, &[], scope, clock);
+    let bound = job.settle_ray()?;
+    Ok(job.if_trustworthy(bound))
+}
+
+fn too_wide(context: &Context, program: &Program) -> Option<Span> {
+    let range = |column: usize| match program.columns[column].domain.range() {
+        own if column < context.problem.program.columns.len() => {
+            own.meet(context.reach().of(&context.skeleton, column))
+        }
+        own => own,
+    };
+    // With no incumbent the only claim is infeasibility, in which the costs have no part.
+    let gap = if context.cost().is_finite() { context.cost() - context.cutoff() } else { f64::INFINITY };
+    widest_span(program, range, gap).filter(|span| span.ratio > WIDEST_FOR_SCIP)
+}
+
+struct Job<'j, 'a> {
+    restriction: &'j mut Restriction<'a>,
+    program: Program,
+    /// How many of the program's rows are not tangents.
+    own_rows: usize,
+    outer: Vec<OuterCone>,
+    scope: Scope<'j>,
+    clock: &'j Clock,
+}
+
+impl<'j, 'a> Job<'j, 'a> {
+    fn new(
+        restriction: &'j mut Restriction<'a>,
+        mut program: Program,
+        near: &[f64],
+        scope: Scope<'j>,
+        clock: &'j Clock,
+    ) -> Self {
+        let is_native = |cone: &Cone| cone.exponent == 2.0 && program.indicators.is_empty();
+        let (native, others): (Vec<Cone>, Vec<Cone>) =
+            std::mem::take(&mut program.cones).into_iter().partition(is_native);
+        program.cones = native;
+        let outer: Vec<OuterCone> = others.into_iter().map(|cone| OuterCone::new(&mut program, cone)).collect();
+        let mut tangents: Vec<Affine> = outer.iter().flat_map(OuterCone::spread).collect();
+        if !near.is_empty() {
+            tangents.extend(outer.iter().flat_map(|cone| cone.touching(near)));
+        }
+        let mut job = Self { restriction, own_rows: program.rows.len(), program, outer, scope, clock };
+        job.add_tangents(tangents);
+        job
+    }
+
+    fn add_tangents(&mut self, tangents: Vec<Affine>) {
+        self.program.rows.extend(tangents.into_iter().map(|tangent| Row::nonnegative(String::new(), tangent)));
+    }
+
+    /// An answer that is contradicted, or that no repair brings within the gap, earns a second and more careful attempt.
+    fn solve(&mut self) -> Result<f64> {
+        let context = self.restriction.context;
+        let has_tiny_threshold = |block: &Block| match block.rule {
+            Rule::Budget { tail, budget } => budget > 0.0 && budget < TINY_THRESHOLD * tail.mass(),
+            Rule::Count { .. } => false,
+        };
+        let mut care = if context.problem.blocks.iter().any(has_tiny_threshold) { Care::Utmost } else { Care::Usual };
+        let mut bound = f64::NEG_INFINITY;
+        loop {
+            let outcome = self.ask_scip(
+                care,
+                if self.scope == Scope::Whole { context.above_incumbent() } else { context.cutoff() },
+            )?;
+            if outcome.status == MipStatus::Ray {
+                return self.settle_ray();
+            }
+            self.adopt(&outcome)?;
+            let is_contradicted = outcome.bound > context.cost() + 0.1 * (context.cost() - context.cutoff());
+            if !(self.scope == Scope::Whole && is_contradicted) {
+                bound = bound.max(outcome.bound);
+            }
+            if bound >= context.cutoff() || outcome.status == MipStatus::Stopped {
+                return Ok(bound);
+            }
+
+            let mut tangents = Vec::new();
+            if let (Some(point), MipStatus::Finished) = (outcome.points.first(), outcome.status) {
+                self.outer
+                    .iter()
+                    .for_each(|cone| cone.separate(Probe::point(point), 10.0 * care.tolerance(), &mut tangents));
+            }
+            match (tangents.is_empty(), care) {
+                (false, _) => self.add_tangents(tangents),
+                (true, Care::Usual) => care = Care::Utmost,
+                (true, Care::Utmost) => return Ok(bound),
+            }
+        }
+    }
+
+    fn settle_ray(&mut self) -> Result<f64> {
+        let costs = std::mem::take(&mut self.program.objective);
+        let outcome = self.ask_scip(Care::Usual, f64::INFINITY)?;
+        self.program.objective = costs;
+        for point in &outcome.points {
+            let choice = self.choice_at(point);
+            look_for_direction(self.restriction, &choice)?;
+        }
+        Ok(if outcome.bound == f64::INFINITY { outcome.bound } else { f64::NEG_INFINITY })
+    }
+
+    fn ask_scip(&self, care: Care, limit: f64) -> Result<MipOutcome> {
+        let (context, options) = (self.restriction.context, self.restriction.context.options);
+        let (parameters, tally) = (&options.parameters, &*options.tally);
+        // A tenth of the gap is kept back for the repair.
+        let settings =
+            MipSettings { gap: 0.9 * options.gap, care, limit, log: options.log, parameters, clock: self.clock, tally };
+        let outcome = solve_mip(&self.program, &settings)?;
+        match outcome.status {
+            MipStatus::Stopped if !self.clock.is_up() => context.note_stop(),
+            MipStatus::Troubled => context.note_doubt(Doubt::ScipFailed),
+            _ => {}
+        }
+        Ok(outcome)
+    }
+
+    fn if_trustworthy(mut self, bound: f64) -> Bound {
+        let context = self.restriction.context;
+        self.program.rows.truncate(self.own_rows);
+        let Some(span) = too_wide(context, &self.program) else { return Bound::trusted(bound) };
+        context.note_doubt(Doubt::TooWideForScip(span));
+        Bound::NONE
+    }
+
+    fn choice_at(&self, point: &[f64]) -> Choice {
+        let context = self.restriction.context;
+        match self.scope {
+            Scope::Choice(own) => own.clone().rounding(&context.integers, point),
+            Scope::Part | Scope::Whole => context.choice_at(point),
+        }
+    }
+
+    /// Repairs SCIP's points, and adds the tangents at each repaired one.
+    fn adopt(&mut self, outcome: &MipOutcome) -> Result<()> {
+        let context = self.restriction.context;
+        if outcome.status == MipStatus::Stopped {
+            self.restriction.clock = Clock::unlimited().within(GRACE);
+        }
+        for point in &outcome.points {
+            let point = &point[..context.problem.program.columns.len()];
+            let choice = self.choice_at(point);
+            // SCIP's tolerance blurs which samples it gave up, so the other reading is tried too.
+            let clearly = |block: &Block| lowest_below(&block.slacks(point), -CLEARLY_UNSAFE, block.rule.most_below());
+            let other = Choice { given_up: context.problem.blocks.iter().map(clearly).collect(), ..choice.clone() };
+            if other != choice && !matches!(self.scope, Scope::Choice(_)) {
+                certify(self.restriction, &other, Rigour::Fine)?;
+            }
+            match certify(self.restriction, &choice, Rigour::Fine)? {
+                Restricted::Solved(_) => {
+                    let tangents = self.outer.iter().flat_map(|cone| cone.touching(self.restriction.point())).collect();
+                    self.add_tangents(tangents);
+                }
+                // With no time for a repair, the point may still pass as it is.
+                Restricted::Unknown => {
+                    if let Verdict::Admitted(candidate) = context.judge.judge(point)? {
+                        context.offer(candidate, &choice);
+                    }
+                }
+                Restricted::Infeasible | Restricted::Unbounded => {}
+            }
+        }
+        self.restriction.clock = context.clock.clone();
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! The heuristics, which find good decisions without proof. A new one is a file here, and a line in [`heuristics`].
+//!
+//! A heuristic only proposes choices. Each is solved, repaired and judged, so no heuristic can make an answer wrong.
+
+mod local;
+mod rounding;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+pub(super) use local::descend;
+
+use crate::error::Result;
+use crate::search::convex::Restriction;
+use crate::search::node::Node;
+use crate::search::state::Context;
+
+/// A heuristic acts at either of two moments.
+pub(super) trait Heuristic {
+    /// Once, before the tree.
+    fn at_start(&mut self, _: &mut Restriction, _root: &Node) -> Result<()> {
+        Ok(())
+    }
+
+    /// At the optimum of a node's LP, which has these values.
+    fn at_node(&mut self, _: &mut Restriction, _: &Node, _values: &[f64]) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub(super) fn heuristics(context: &Context) -> Vec<Box<dyn Heuristic>> {
+    if !context.options.devices.heuristics {
+        return Vec::new();
+    }
+    vec![Box::new(walk::Walk), Box::<rounding::Rounding>::default()]
+}

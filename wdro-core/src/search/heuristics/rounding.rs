@@ -1,0 +1,46 @@
+//! Now and then, gives up the samples that a node's LP does, and descends from there.
+
+use super::Heuristic;
+use super::local::descend;
+use crate::error::Result;
+use crate::search::convex::Restriction;
+use crate::search::node::{BlockView, Node};
+use crate::search::select::lowest;
+use crate::search::state::Choice;
+use crate::tolerance::TIE_BREAK;
+
+/// So many LPs are all rounded at first.
+const AT_FIRST: usize = 10;
+/// After that one in so many is, unless there is no incumbent yet.
+const EVERY: usize = 20;
+
+#[derive(Default)]
+pub(super) struct Rounding {
+    seen: usize,
+}
+
+impl Heuristic for Rounding {
+    fn at_node(&mut self, restriction: &mut Restriction, node: &Node, values: &[f64]) -> Result<()> {
+        let context = restriction.context;
+        self.seen += 1;
+        let is_due = node.depth == 0 || self.seen <= AT_FIRST || self.seen.is_multiple_of(EVERY);
+        if !is_due && context.cost().is_finite() {
+            return Ok(());
+        }
+        let given_up = node.views(context).map(|view| given_up(view, values)).collect();
+        let choice = Choice { given_up, integers: Vec::new() };
+        let is_whole = context.most_fractional(values).is_none();
+        descend(restriction, if is_whole { choice.rounding(&context.integers, values) } else { choice })
+    }
+}
+
+/// As many samples as the LP gives up. Where the normal varies its `z_i` say little, and the slacks decide.
+fn given_up(BlockView { block, columns, .. }: BlockView, values: &[f64]) -> Vec<usize> {
+    let mut scores = block.slacks(values);
+    if !block.varies() {
+        for (sample, score) in scores.iter_mut().enumerate() {
+            *score = TIE_BREAK * *score - values[columns.given_up(sample)];
+        }
+    }
+    lowest(&scores, values[columns.count].round() as usize)
+}

@@ -1,0 +1,45 @@
+//! Starts from the samples that must be given up, and gives up ever more of the costliest, for as long as that pays.
+
+use super::Heuristic;
+use super::local::{Reached, descend, estimate, scores};
+use crate::error::Result;
+use crate::search::convex::Restriction;
+use crate::search::node::Node;
+use crate::search::select::lowest;
+use crate::search::state::Choice;
+
+/// The walk from no sample given up to as many as allowed takes about this many strides.
+const STRIDES: usize = 10;
+/// It ends after this many in a row that do not pay.
+const SETBACKS: usize = 2;
+
+pub(super) struct Walk;
+
+impl Heuristic for Walk {
+    fn at_start(&mut self, restriction: &mut Restriction, root: &Node) -> Result<()> {
+        let (mut choice, mut best, mut setbacks) = (root.choice(), None::<Reached>, 0);
+        while let Some(cost) = estimate(restriction, &choice)? {
+            let next = stride(restriction, &choice);
+            if best.as_ref().is_none_or(|best| cost < best.cost) {
+                (best, setbacks) = (Some(Reached { choice: choice.clone(), cost }), 0);
+            } else {
+                setbacks += 1;
+            }
+            if next == choice || setbacks == SETBACKS {
+                break;
+            }
+            choice = next;
+        }
+        best.map_or(Ok(()), |best| descend(restriction, best.choice))
+    }
+}
+
+fn stride(restriction: &Restriction, choice: &Choice) -> Choice {
+    let mut next = choice.clone();
+    for (position, block) in restriction.context.problem.blocks.iter().enumerate() {
+        let (most, now) = (block.rule.most_below(), choice.given_up[position].len());
+        next.given_up[position] =
+            lowest(&scores(restriction, position, choice), most.min(now + most.div_ceil(STRIDES)));
+    }
+    next
+}

@@ -1,0 +1,91 @@
+//! Checks what the LP solver has said, and asks again with more care if the check fails.
+
+use super::master::{Master, Remedy};
+use super::proof::Extent;
+use super::reach::Reach;
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::expr::{Affine, Interval};
+use crate::scip::LpOutcome;
+use crate::tolerance::STRAY_MULTIPLIER;
+
+/// How good a proof has to be.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    /// No higher bound is of use.
+    pub enough: f64,
+    /// A bound this far below the solver's value will do.
+    pub loss: f64,
+}
+
+/// An LP's answer, and what is proven of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Checked {
+    /// A claim of infeasibility, or of a value above the limit, that could not be proven has become a failure.
+    pub outcome: LpOutcome,
+    /// No point within reach has a lower objective. It is ∞ if there is none.
+    pub bound: f64,
+    /// Whether the proof is as good as was demanded.
+    pub confirmed: bool,
+}
+
+impl Master<'_> {
+    /// Proves the outcome of the last solve. If that takes another solve, the LP is left at that one's answer.
+    pub fn check(&mut self, mut outcome: LpOutcome, demand: Demand, reach: &Reach, clock: &Clock) -> Result<Checked> {
+        let (mut bound, mut remedies) = (f64::NEG_INFINITY, [Remedy::Magnify, Remedy::Afresh].into_iter());
+        loop {
+            let wanted = match outcome {
+                LpOutcome::Optimal(value) => demand.enough.min(value - demand.loss),
+                LpOutcome::AboveLimit | LpOutcome::Infeasible => demand.enough,
+                LpOutcome::Ray | LpOutcome::Stopped | LpOutcome::Failed => {
+                    return Ok(Checked { outcome, bound, confirmed: false });
+                }
+            };
+            for stray in [0.0, STRAY_MULTIPLIER] {
+                bound = bound.max(self.prove(outcome, stray, reach));
+                if bound >= wanted {
+                    return Ok(Checked { outcome, bound, confirmed: true });
+                }
+            }
+            let Some(remedy) = remedies.next() else {
+                let outcome = if matches!(outcome, LpOutcome::Optimal(_)) { outcome } else { LpOutcome::Failed };
+                return Ok(Checked { outcome, bound, confirmed: false });
+            };
+            outcome = self.solve_again(remedy, clock)?;
+        }
+    }
+
+    /// The bound that the last solve's multipliers prove, without those below a share of the largest.
+    pub fn prove(&mut self, outcome: LpOutcome, stray: f64, reach: &Reach) -> f64 {
+        let mut proof = std::mem::take(&mut self.proof);
+        let least = stray * self.multipliers.iter().fold(0.0, |most: f64, multiplier| most.max(multiplier.abs()));
+        let rows = self.weighed_rows().filter(|row| row.multiplier.abs() > least);
+        // A column that is absent stands at 0, and could only use up the count or the budget.
+        let (columns, extent) = (&self.present, |column| self.extent(column, reach));
+        let bound = if outcome == LpOutcome::Infeasible {
+            let is_empty = proof.bound(&Affine::default(), rows, columns, extent) > 0.0;
+            proof.forget();
+            if is_empty { f64::INFINITY } else { f64::NEG_INFINITY }
+        } else {
+            proof.bound(&self.objective, rows, columns, extent)
+        };
+        self.proof = proof;
+        bound
+    }
+
+    /// After a proof: the part of a column's range in which the objective can still be below `most`.
+    pub fn affordable(&self, column: usize, most: f64, reach: &Reach) -> Interval {
+        if self.is_present(column) {
+            self.proof.affordable(column, self.extent(column, reach).range, most)
+        } else {
+            self.bounds(column)
+        }
+    }
+
+    fn extent(&self, column: usize, reach: &Reach) -> Extent {
+        let bounds = self.bounds(column);
+        let range = bounds.meet(reach.of(self.skeleton, column));
+        let range = if range.is_empty() { bounds } else { range };
+        Extent { bounds, range, value: self.probe().values[column] }
+    }
+}

@@ -1,0 +1,16 @@
+//! A warm-started LP whose sample columns and rows come only when they are needed, and the proof of what it says.
+
+mod checked;
+mod cones;
+mod cut;
+mod master;
+mod proof;
+mod reach;
+mod skeleton;
+
+pub(super) use checked::{Checked, Demand};
+pub(super) use cones::OuterCone;
+pub(super) use cut::{Cut, Probe, Subject};
+pub(super) use master::{Master, Snapshot};
+pub(super) use reach::Reach;
+pub(super) use skeleton::{BlockColumns, Ladder, Role, Skeleton};

@@ -1,0 +1,62 @@
+//! How far each column can go in a point that matters. A proof needs this where the LP has no bound.
+//!
+//! Every decision has a point within these ranges, in each LP that holds the decision at all: the one whose threshold is
+//! least and whose length is the norm itself.
+
+use super::skeleton::{Role, Skeleton};
+use crate::expr::Interval;
+use crate::program::Row;
+use crate::reformulate::{Problem, Rule, cost_row, implied_ranges, rows_of_cones};
+
+pub(crate) struct Reach {
+    /// For the skeleton's own columns.
+    columns: Vec<Interval>,
+    /// For each block's shortfalls.
+    shortfalls: Vec<Interval>,
+}
+
+impl Reach {
+    /// The ranges among the decisions that cost `most` or less.
+    pub fn new(problem: &Problem, skeleton: &Skeleton, most: f64) -> Self {
+        let program = &skeleton.program;
+        let mut more = rows_of_cones(&problem.program.cones);
+        more.push(cost_row(&program.objective, most));
+        let rows: Vec<&Row> = more.iter().chain(&program.rows).collect();
+        let mut ranges: Vec<Interval> = program.columns.iter().map(|column| column.domain.range()).collect();
+        implied_ranges(&program.columns, &rows, &mut ranges);
+
+        let mut shortfalls = Vec::new();
+        for (block, columns) in problem.blocks.iter().zip(&skeleton.blocks) {
+            let Rule::Budget { tail, .. } = block.rule else {
+                shortfalls.push(Interval::point(0.0));
+                continue;
+            };
+            // At most k slacks lie below the least threshold.
+            let mut threshold = f64::INFINITY;
+            for condition in &block.conditions {
+                let mut slacks = condition.greatest_slacks(|column| ranges[column]);
+                threshold = threshold.min(*slacks.select_nth_unstable_by(block.rule.most_below(), f64::total_cmp).1);
+            }
+            let threshold = Interval::new(0.0, threshold.max(block.least_threshold));
+            let (length, spent) = (block.greatest_length(|column| ranges[column]), threshold.times(tail.mass()));
+            ranges[columns.threshold] = ranges[columns.threshold].meet(threshold);
+            ranges[columns.length] = ranges[columns.length].meet(Interval::at_most(length));
+            ranges[columns.product] = spent;
+            shortfalls.push(spent);
+        }
+        if !problem.blocks.is_empty() {
+            implied_ranges(&program.columns, &rows, &mut ranges);
+        }
+        Self { columns: ranges, shortfalls }
+    }
+
+    pub fn of(&self, skeleton: &Skeleton, column: usize) -> Interval {
+        if let Some(&range) = self.columns.get(column) {
+            return range;
+        }
+        match skeleton.role(column) {
+            Role::Shortfall { block, .. } => self.shortfalls[block],
+            _ => Interval::new(0.0, 1.0),
+        }
+    }
+}

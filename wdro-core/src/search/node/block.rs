@@ -1,0 +1,87 @@
+//! What one node knows of one block.
+//!
+//! Both classes of constraint are seen as *levels*. A level is a quantity `u` with a falling list of steps: unless the
+//! step's sample `j` is given up, `u + ρ_j ≥ height_j`. A condition with a constant normal is one level, `base − t`,
+//! whose heights are the data. Where the normal varies, each sample's `slack − t` is a level, and the heights say how
+//! far it can lie below each other sample's.
+
+use std::sync::Arc;
+
+use crate::expr::Interval;
+use crate::reformulate::{Block, BlockBounds, Counts, Fate, Floors, Step};
+use crate::search::lp::BlockColumns;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub condition: usize,
+    /// `None` for a constant normal.
+    pub sample: Option<usize>,
+    /// Highest first. Any part of the full list will do.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BlockState {
+    /// The range of the threshold.
+    pub window: Interval,
+    pub counts: Counts,
+    pub fates: Vec<Fate>,
+    pub least_length: f64,
+    /// By condition. A sample with no level in a condition is known never to fall below the threshold in it.
+    pub levels: Arc<Vec<Level>>,
+    /// One a level.
+    pub floors: Vec<f64>,
+    /// For each condition with a constant normal, the least value of its base.
+    pub least_bases: Vec<f64>,
+}
+
+/// One block at one node.
+#[derive(Clone, Copy)]
+pub(crate) struct BlockView<'a> {
+    pub position: usize,
+    pub block: &'a Block,
+    pub columns: &'a BlockColumns,
+    pub state: &'a BlockState,
+}
+
+impl BlockState {
+    pub(super) fn new(block: &Block, columns: &BlockColumns) -> Self {
+        let BlockBounds { window, counts, fates, .. } = BlockBounds::of_data(block);
+        let (mut levels, mut floors) = (Vec::new(), Vec::new());
+        for (condition, ladder) in columns.ladders.iter().enumerate() {
+            if let Some(ladder) = ladder {
+                levels.push(Level { condition, sample: None, steps: ladder.steps.clone() });
+                floors.push(ladder.floor);
+            } else {
+                let own = |sample| Level { condition, sample: Some(sample), steps: vec![Step { sample, height: 0.0 }] };
+                levels.extend((0..block.samples).map(own));
+                floors.resize(levels.len(), f64::NEG_INFINITY);
+            }
+        }
+        let least_length = if block.normals.is_empty() { 1.0 } else { 0.0 };
+        let least_bases = vec![f64::NEG_INFINITY; block.conditions.len()];
+        Self { window, counts, fates, least_length, levels: Arc::new(levels), floors, least_bases }
+    }
+
+    pub fn with_fate(&self, fate: Fate) -> impl Iterator<Item = usize> {
+        (0..self.fates.len()).filter(move |&sample| self.fates[sample] == fate)
+    }
+
+    /// The positions of one condition's levels.
+    pub fn levels_of(&self, condition: usize) -> std::ops::Range<usize> {
+        let first = self.levels.partition_point(|level| level.condition < condition);
+        first..self.levels.partition_point(|level| level.condition <= condition)
+    }
+
+    pub(super) fn bounds(&self, block: &Block) -> BlockBounds {
+        let start = |varies: bool| if varies { Floors::Each(vec![0.0; block.samples]) } else { Floors::Common(0.0) };
+        let mut floors: Vec<Floors> = block.conditions.iter().map(|c| start(!c.has_constant_normal())).collect();
+        for (level, &floor) in self.levels.iter().zip(&self.floors) {
+            match (&mut floors[level.condition], level.sample) {
+                (Floors::Each(each), Some(sample)) => each[sample] = floor,
+                (common, _) => *common = Floors::Common(floor),
+            }
+        }
+        BlockBounds { window: self.window, counts: self.counts, fates: self.fates.clone(), floors }
+    }
+}

@@ -1,0 +1,109 @@
+//! Which samples can be unsafe at all, judged by their distances from one another and by no bound on the decision.
+//!
+//! Two samples' slacks differ by at most ν times their distance, and at least N − k slacks reach the threshold. So
+//! sample `i` lies at most `D_i·ν` below the threshold, where `D_i` is its (k+1)-th smallest distance to a sample. While
+//! J samples are unsafe the threshold is at least `θNν/(εN − J)`, so only those with a greater `D_i` can be among them.
+//! At a large radius there are none, and the constraint is convex.
+
+use super::Propagator;
+use super::pairwise::witness_count;
+use crate::expr::{Affine, Entry};
+use crate::reformulate::{Block, Fate, Rule, SampledCondition};
+use crate::search::node::{BlockState, Node};
+use crate::search::select::lowest;
+use crate::search::state::Context;
+use crate::tolerance::SAFETY;
+
+/// Entries of differences that are always worth working out, and that never are.
+const WORK: std::ops::Range<usize> = 2_000_000..2_000_000_000;
+
+pub(super) struct DistanceScreen;
+
+impl Propagator for DistanceScreen {
+    fn at_root(&mut self, context: &Context, root: &mut Node) {
+        if context.options.devices.tightening {
+            context
+                .problem
+                .blocks
+                .iter()
+                .zip(&mut root.blocks)
+                .for_each(|(block, state)| screen(context, block, state));
+        }
+    }
+}
+
+/// A feature that is one entry of the normal, divided by `factor`.
+struct Axis {
+    factor: f64,
+    may_rise: bool,
+    may_fall: bool,
+}
+
+/// `None` unless the features are the normal's entries, and nothing else in the condition is random.
+fn axes(context: &Context, condition: &SampledCondition, normal: &[Affine]) -> Option<Vec<Axis>> {
+    let single = |expression: &Affine| match expression.entries[..] {
+        [entry] if expression.constant == 0.0 => Some(entry),
+        _ => None,
+    };
+    let mut entries: Vec<Entry> = normal.iter().map(single).collect::<Option<_>>()?;
+    entries.sort_by_key(|entry| entry.column);
+    let features: Vec<Entry> = condition.features.iter().map(single).collect::<Option<_>>()?;
+    let columns = |entries: &[Entry]| entries.iter().map(|entry| entry.column).collect::<Vec<_>>();
+    if columns(&entries) != columns(&features) || condition.offsets.iter().any(|&offset| offset != condition.offsets[0])
+    {
+        return None;
+    }
+    let axis = |(feature, entry): (&Entry, &Entry)| {
+        let range = context.skeleton.bounds(feature.column).times(feature.value);
+        Axis { factor: (feature.value / entry.value).abs(), may_rise: range.upper > 0.0, may_fall: range.lower < 0.0 }
+    };
+    Some(features.iter().zip(&entries).map(axis).collect())
+}
+
+/// Each sample's `D_i`. Only the part of a difference that the decision's signs allow counts.
+fn depths(context: &Context, block: &Block) -> Option<Vec<f64>> {
+    let ([normal], below) = (&block.normals[..], block.rule.most_below()) else { return None };
+    let each = block.samples * normal.len() * block.conditions.len();
+    let wanted = witness_count(below).max(WORK.start / each);
+    if wanted.saturating_mul(each) > WORK.end {
+        return None;
+    }
+    let point = context.incumbent().map_or_else(|| vec![1.0; context.skeleton.width], |best| best.candidate.point);
+    let (mut depths, mut slacks, mut difference) = (vec![0.0_f64; block.samples], Vec::new(), Vec::new());
+    for condition in &block.conditions {
+        let axes = axes(context, condition, normal)?;
+        condition.evaluate(&point, 1.0, &mut slacks);
+        let witnesses = lowest(&slacks, wanted);
+        for (sample, depth) in depths.iter_mut().enumerate() {
+            if context.clock.is_up() {
+                return None;
+            }
+            let distance = |&witness: &usize| {
+                let gains =
+                    condition.loads(witness).iter().zip(condition.loads(sample)).map(|(other, own)| other - own);
+                let usable = |(gain, axis): (f64, &Axis)| match gain > 0.0 {
+                    true if axis.may_rise => gain * axis.factor,
+                    false if axis.may_fall => gain * axis.factor,
+                    _ => 0.0,
+                };
+                difference.clear();
+                difference.extend(gains.zip(&axes).map(usable));
+                block.dual.dual().norm(&difference)
+            };
+            slacks.clear();
+            slacks.extend(witnesses.iter().map(distance));
+            *depth = depth.max(*slacks.select_nth_unstable_by(below, f64::total_cmp).1 * (1.0 + SAFETY));
+        }
+    }
+    Some(depths)
+}
+
+/// Keeps the samples that cannot be unsafe, and lowers the count of those that can.
+fn screen(context: &Context, block: &Block, state: &mut BlockState) {
+    let (Rule::Budget { tail, budget }, Some(mut depths)) = (block.rule, depths(context, block)) else { return };
+    let needed = |unsafe_count: usize| budget / (tail.mass() - unsafe_count as f64);
+    let shallow = state.fates.iter_mut().zip(&depths).filter(|(_, depth)| **depth < needed(1));
+    shallow.for_each(|(fate, _)| *fate = Fate::Kept);
+    depths.sort_unstable_by(|a, b| b.total_cmp(a));
+    state.counts.most = (1..=state.counts.most).take_while(|&count| depths[count - 1] >= needed(count)).count();
+}

@@ -1,0 +1,97 @@
+//! The propagators, which narrow a node without splitting it. A new one is a file here, and a line in [`Propagators::new`].
+
+mod budget;
+mod distance;
+mod floors;
+mod hopeless;
+mod pairwise;
+mod reduced_cost;
+mod region;
+#[cfg(test)]
+mod tests;
+mod tighten;
+
+pub(super) use tighten::{Effort, bound_root};
+
+use crate::error::Result;
+use crate::search::node::Node;
+use crate::search::relaxation::Relaxation;
+use crate::search::state::{Bound, Context};
+
+/// The node holds no canonical point.
+#[derive(Debug, PartialEq, Eq)]
+struct Empty;
+
+/// What a propagator has done after an LP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Change {
+    Nothing,
+    /// The node is narrower, and the LP still stands at its optimum.
+    Narrowed,
+    /// The LP must be solved again.
+    Resolve,
+    /// Nothing in the node costs less than the cutoff.
+    Exhausted,
+}
+
+/// A propagator acts at any of three moments.
+trait Propagator {
+    /// Once, before the search. Every canonical point must stay.
+    fn at_root(&mut self, _: &Context, _: &mut Node) {}
+
+    /// Before each of a node's LPs. Every canonical point must stay.
+    fn before_lp(&mut self, _: &Context, _: &mut Node) -> Result<(), Empty> {
+        Ok(())
+    }
+
+    /// At an LP's optimum. Every canonical point that costs less than the cutoff must stay.
+    fn after_lp(&mut self, _: &mut Relaxation, _: &mut Node, _: Visit) -> Result<Change> {
+        Ok(Change::Nothing)
+    }
+}
+
+/// Whether a node has just been taken from the queue, or its LP has been solved again at a propagator's request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Visit {
+    First,
+    Again,
+}
+
+pub(super) struct Propagators(Vec<Box<dyn Propagator>>);
+
+impl Propagators {
+    pub fn new() -> Self {
+        Self(vec![
+            Box::new(distance::DistanceScreen),
+            Box::new(hopeless::Hopeless),
+            Box::new(budget::Budget),
+            Box::new(floors::Floors),
+            Box::new(reduced_cost::ReducedCosts),
+            Box::<tighten::Tightening>::default(),
+        ])
+    }
+
+    /// The root, with all that can be known of it without an LP.
+    pub fn root(&mut self, context: &Context) -> Node {
+        let mut root = Node::root(context);
+        self.0.iter_mut().for_each(|propagator| propagator.at_root(context, &mut root));
+        root
+    }
+
+    /// A node that turns out to be empty gets an infinite bound.
+    pub fn before_lp(&mut self, context: &Context, node: &mut Node) {
+        if self.0.iter_mut().try_for_each(|propagator| propagator.before_lp(context, node)) == Err(Empty) {
+            node.raise(Bound::EMPTY);
+        }
+    }
+
+    pub fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, visit: Visit) -> Result<Change> {
+        let mut change = Change::Nothing;
+        for propagator in &mut self.0 {
+            if change < Change::Resolve {
+                change = change.max(propagator.after_lp(relaxation, node, visit)?);
+            }
+        }
+        Ok(change)
+    }
+}

@@ -1,0 +1,143 @@
+//! Steps and floors for a condition whose normal varies.
+//!
+//! At least N − k samples have a slack of `t` or more. So if sample `i`'s slack can lie at most `m_ij` below sample
+//! `j`'s, the (k+1)-th smallest `m_ij` bounds how far it can lie below `t`. Each `m_ij` is a continuous knapsack over a
+//! region that holds every decision worth having.
+
+use std::sync::Arc;
+
+use super::region::{Knapsack, Region};
+use crate::clock::Clock;
+use crate::reformulate::{Block, Fate, SampledCondition, Step};
+use crate::search::node::{BlockState, Level};
+use crate::search::select::lowest;
+use crate::tolerance::FAR;
+
+/// A level keeps this many steps at most, which bounds its memory however large k is.
+const MOST_STEPS: usize = 256;
+/// Knapsack entries below which more threads would only cost time.
+const PARALLEL_WORK: usize = 500_000;
+/// Knapsack entries that one pass may cost. Past this, each sample is bounded alone.
+const MOST_WORK: usize = 4_000_000_000;
+
+/// How many samples each one is compared with, where `below` can lie below the threshold.
+pub(super) fn witness_count(below: usize) -> usize {
+    3 * below + 20
+}
+
+/// At most k slacks lie below the threshold, so it is no more than the (k+1)-th smallest of their greatest values.
+pub(super) fn greatest_threshold(block: &Block, region: &Region) -> f64 {
+    let (condition, mut knapsack) = (&block.conditions[region.condition], Knapsack::default());
+    let mut most: Vec<f64> = (0..block.samples).map(|i| -knapsack.least_slack(condition, region, i, -1.0)).collect();
+    *most.select_nth_unstable_by(block.rule.most_below(), f64::total_cmp).1
+}
+
+/// Raises the floors and steps of the regions' conditions, and drops the levels that can never fall below the threshold.
+/// With a point, samples are compared with those whose slacks are lowest there.
+pub(super) fn raise_levels(
+    state: &mut BlockState,
+    block: &Block,
+    regions: &[Region],
+    point: Option<&[f64]>,
+    threads: usize,
+    clock: &Clock,
+) {
+    if regions.is_empty() {
+        return;
+    }
+    let below = block.rule.most_below().saturating_sub(state.with_fate(Fate::GivenUp).count());
+    for region in regions {
+        let (condition, own) = (&block.conditions[region.condition], state.levels_of(region.condition));
+        let work = own.len().saturating_mul(witness_count(below)).saturating_mul(condition.features.len());
+        let point = point.filter(|_| work <= MOST_WORK);
+        let witnesses =
+            point.map_or_else(Vec::new, |point| witnesses(condition, &state.fates, point, witness_count(below)));
+        let task = Task { condition, region, witnesses, fates: &state.fates, below, top: state.window.upper, clock };
+        let (levels, floors) = (&mut Arc::make_mut(&mut state.levels)[own.clone()], &mut state.floors[own]);
+        if threads == 1 || work < PARALLEL_WORK {
+            task.raise_all(levels, floors);
+        } else {
+            let share = levels.len().div_ceil(threads);
+            std::thread::scope(|scope| {
+                for (levels, floors) in levels.chunks_mut(share).zip(floors.chunks_mut(share)) {
+                    scope.spawn(|| task.raise_all(levels, floors));
+                }
+            });
+        }
+    }
+    let levels = Arc::make_mut(&mut state.levels);
+    let stays = |(level, floor): &(Level, f64)| level.sample.is_none() || *floor < 0.0;
+    (*levels, state.floors) = levels.drain(..).zip(state.floors.drain(..)).filter(stays).unzip();
+}
+
+/// The samples with the lowest slacks at a point, lowest first, of those that have not been given up.
+fn witnesses(condition: &SampledCondition, fates: &[Fate], point: &[f64], count: usize) -> Vec<usize> {
+    let mut slacks = Vec::new();
+    condition.evaluate(point, 1.0, &mut slacks);
+    for (slack, _) in slacks.iter_mut().zip(fates).filter(|(_, fate)| **fate == Fate::GivenUp) {
+        *slack = f64::INFINITY;
+    }
+    let mut witnesses = lowest(&slacks, count);
+    witnesses.retain(|&sample| fates[sample] != Fate::GivenUp);
+    witnesses.sort_by(|&a, &b| slacks[a].total_cmp(&slacks[b]));
+    witnesses
+}
+
+struct Task<'a> {
+    condition: &'a SampledCondition,
+    region: &'a Region,
+    /// The samples to compare with, the likeliest to have a low slack first.
+    witnesses: Vec<usize>,
+    fates: &'a [Fate],
+    /// How many samples, beside those given up already, can lie below the threshold.
+    below: usize,
+    /// The greatest threshold.
+    top: f64,
+    clock: &'a Clock,
+}
+
+impl Task<'_> {
+    fn raise_all(&self, levels: &mut [Level], floors: &mut [f64]) {
+        let mut knapsack = Knapsack::default();
+        for (level, floor) in levels.iter_mut().zip(floors).take_while(|_| !self.clock.is_up()) {
+            if let Some(sample) = level.sample {
+                *floor = self.raise(&mut knapsack, sample, &mut level.steps, *floor);
+            }
+        }
+    }
+
+    /// Adds to one sample's steps, and returns its new floor.
+    fn raise(&self, knapsack: &mut Knapsack, sample: usize, steps: &mut Vec<Step>, floor: f64) -> f64 {
+        let mut floor = floor.max(knapsack.least_slack(self.condition, self.region, sample, 1.0) - self.top);
+        if floor >= 0.0 {
+            return floor;
+        }
+        let mut never_above = 0;
+        for &witness in self.witnesses.iter().filter(|&&witness| witness != sample) {
+            let height = knapsack.least_difference(self.condition, self.region, sample, witness);
+            if height > floor.max(-FAR) {
+                steps.push(Step { sample: witness, height: height.min(0.0) });
+                never_above += usize::from(height >= 0.0);
+            }
+            // One of those samples reaches the threshold, and so this one does.
+            if never_above > self.below {
+                return 0.0;
+            }
+        }
+        steps.sort_unstable_by(|a, b| a.sample.cmp(&b.sample).then(b.height.total_cmp(&a.height)));
+        steps.dedup_by_key(|step| step.sample);
+        steps.sort_unstable_by(Step::descending);
+        if let Some(step) = steps.iter().filter(|step| self.fates[step.sample] != Fate::GivenUp).nth(self.below) {
+            floor = floor.max(step.height);
+        }
+        steps.retain(|step| step.height > floor);
+        if steps.len() > MOST_STEPS {
+            // The sample's own step is its row, and must stay.
+            let own = steps[MOST_STEPS..].iter().find(|step| step.sample == sample).copied();
+            steps.truncate(MOST_STEPS);
+            steps.extend(own);
+        }
+        steps.shrink_to_fit();
+        floor
+    }
+}

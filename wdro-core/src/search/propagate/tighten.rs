@@ -1,0 +1,277 @@
+//! Bounds from LPs over a node's relaxation, among the decisions that would beat the incumbent. Each is proven.
+
+use super::pairwise::{greatest_threshold, raise_levels};
+use super::region::{Region, Slab};
+use super::{Change, Propagator, Visit};
+use crate::error::{Error, Result};
+use crate::expr::{Affine, Entry, Interval};
+use crate::reformulate::{Fate, Rule, SampledCondition};
+use crate::scip::LpOutcome;
+use crate::search::lp::{Cut, Demand, Subject};
+use crate::search::node::{BlockState, Node};
+use crate::search::relaxation::{Patience, Relaxation};
+use crate::search::state::Context;
+use crate::tolerance::{FAR, LP_CLEARANCE, TIGHTENING_LOSS};
+
+/// Branchings between tightenings.
+const TIGHTEN_EVERY: usize = 12;
+/// Rounds of cuts before an unbounded LP is believed.
+const RAY_ROUNDS: usize = 30;
+/// The root is tightened for as long as some effort closes this share of its gap.
+const PROGRESS: f64 = 0.1;
+/// An end of a feature's range gets no LP once some LP's point has come within this share of the range of it.
+const NEAR: f64 = 0.01;
+/// A scaled bound past this stands for "none", and gets an LP at any effort.
+const LOOSE_BOUND: f64 = 1e3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Bound each sample alone over a box, as a modeller would by hand.
+    Box,
+    /// Bound only the threshold and the length.
+    Window,
+    /// Also compare samples in pairs, over the box that is known.
+    Pairs,
+    /// First shrink the box, by up to two LPs a feature.
+    Full,
+}
+
+#[derive(Default)]
+pub(super) struct Tightening {
+    last: Option<Attempt>,
+}
+
+/// A tightening, and the node's bound before it.
+#[derive(Clone, Copy)]
+struct Attempt {
+    effort: Effort,
+    bound: f64,
+}
+
+impl Propagator for Tightening {
+    fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, visit: Visit) -> Result<Change> {
+        let context = relaxation.context;
+        if !context.options.devices.tightening || !context.problem.varies() || node.is_settled() {
+            return Ok(Change::Nothing);
+        }
+        let effort = match self.last.filter(|_| visit == Visit::Again) {
+            None => is_due(node).then_some(Effort::Pairs),
+            Some(last) if node.depth == 0 => next_effort(context, node, last),
+            Some(_) => None,
+        };
+        let Some(effort) = effort else { return Ok(Change::Nothing) };
+        self.last = Some(Attempt { effort, bound: node.bound().value });
+        relaxation.master.purge(0)?;
+        relaxation.impose(node)?;
+        tighten(relaxation, node, context.cutoff(), effort)
+    }
+}
+
+/// A node is tightened now and then, and whenever one of its open samples has no big-M.
+fn is_due(node: &Node) -> bool {
+    let lacks_big_m = |state: &BlockState| {
+        let mut far = state.levels.iter().zip(&state.floors).filter(|(_, floor)| **floor < -FAR);
+        far.any(|(level, _)| level.sample.is_some_and(|sample| state.fates[sample] == Fate::Open))
+    };
+    node.tightened_at.is_none_or(|depth| node.depth >= depth + TIGHTEN_EVERY) || node.blocks.iter().any(lacks_big_m)
+}
+
+fn next_effort(context: &Context, root: &Node, last: Attempt) -> Option<Effort> {
+    let (bound, cutoff) = (root.bound().value, context.cutoff());
+    let left = if cutoff.is_finite() { cutoff - bound } else { bound.abs() };
+    match last.effort {
+        _ if bound - last.bound > PROGRESS * left => Some(Effort::Window),
+        Effort::Window => Some(Effort::Pairs),
+        Effort::Pairs => Some(Effort::Full),
+        Effort::Box | Effort::Full => None,
+    }
+}
+
+/// Bounds a problem's root for a formulation that must keep every decision as good as the incumbent.
+pub(crate) fn bound_root(context: &Context, effort: Effort) -> Result<Node> {
+    let (mut relaxation, mut root) = (Relaxation::new(context)?, Node::root(context));
+    let (passes, rounds) = if effort == Effort::Box { (1, 0) } else { (3, 5) };
+    for _ in 0..passes {
+        let mut next = root.clone();
+        relaxation.impose(&next)?;
+        relaxation.solve(&mut next, Patience::Rounds(rounds))?;
+        if tighten(&mut relaxation, &mut next, context.above_incumbent(), effort)? == Change::Exhausted {
+            break;
+        }
+        root = next;
+    }
+    Ok(root)
+}
+
+/// Tightens the node, which the LP must be at, among the decisions that cost `most` or less.
+fn tighten(relaxation: &mut Relaxation, node: &mut Node, most: f64, effort: Effort) -> Result<Change> {
+    let (problem, objective) = (relaxation.context.problem, &relaxation.context.problem.program.objective);
+    let point = relaxation.master.probe().values[..problem.program.columns.len()].to_vec();
+    if most.is_finite() {
+        let row = Affine::combine([(-1.0, objective), (1.0, &Affine::constant(most))]);
+        relaxation.master.add(vec![Cut::new(row, "cost", Subject::Cost)])?;
+    }
+    node.tightened_at = Some(node.depth);
+    let mut pass = Pass { relaxation, node, point, effort };
+    let mut varying = (0..problem.blocks.len()).filter(|&position| problem.blocks[position].varies());
+    let outcome = varying.try_for_each(|position| pass.tighten_block(position));
+    relaxation.master.minimize(objective)?;
+    match outcome {
+        Ok(()) => Ok(Change::Resolve),
+        Err(Halt::Exhausted) => Ok(Change::Exhausted),
+        Err(Halt::Failed(error)) => Err(error),
+    }
+}
+
+/// Why a pass ended early.
+enum Halt {
+    Exhausted,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+struct Pass<'p, 'a> {
+    relaxation: &'p mut Relaxation<'a>,
+    node: &'p mut Node,
+    /// The LP's optimum before the pass.
+    point: Vec<f64>,
+    effort: Effort,
+}
+
+impl Pass<'_, '_> {
+    fn tighten_block(&mut self, position: usize) -> Result<(), Halt> {
+        let context = self.relaxation.context;
+        let (block, columns) = (&context.problem.blocks[position], &context.skeleton.blocks[position]);
+        let mut regions = Vec::<Region>::new();
+        for (m, condition) in block.conditions.iter().enumerate() {
+            if self.effort != Effort::Window && !condition.has_constant_normal() {
+                // Conditions often have the same features, which need bounding only once.
+                let twin =
+                    regions.last().filter(|last| block.conditions[last.condition].features == condition.features);
+                let region = match twin {
+                    Some(twin) => Region { condition: m, base: self.range(&condition.base)?, ..twin.clone() },
+                    None => self.region(m, condition)?,
+                };
+                regions.push(region);
+            }
+        }
+
+        if let Rule::Budget { tail, budget } = block.rule {
+            let threshold = Affine::column(columns.threshold);
+            let lower = self.least(&threshold, 2)?;
+            let length = self.least(&Affine::column(columns.length), 0)?;
+            let by_length =
+                budget * block.greatest_length(|column| self.relaxation.master.bounds(column)) / tail.last_weight();
+            let by_slacks = regions.iter().map(|region| greatest_threshold(block, region)).fold(by_length, f64::min);
+            let upper = by_slacks.min(-self.least(&threshold.times(-1.0), 0)?) + LP_CLEARANCE;
+            let state = &mut self.node.blocks[position];
+            state.least_length = state.least_length.max(length);
+            state.window = state.window.meet(Interval::new(lower, upper.max(block.least_threshold)));
+            if state.window.is_empty() {
+                return Err(Halt::Exhausted);
+            }
+        }
+        let threads = if self.node.depth == 0 { context.options.threads } else { 1 };
+        let compare_at = (self.effort != Effort::Box).then_some(&self.point[..]);
+        raise_levels(&mut self.node.blocks[position], block, &regions, compare_at, threads, &context.clock);
+        Ok(())
+    }
+
+    /// A proven lower bound on an expression, after some rounds of cuts.
+    fn least(&mut self, expression: &Affine, rounds: usize) -> Result<f64, Halt> {
+        let context = self.relaxation.context;
+        self.relaxation.master.minimize(expression)?;
+        let mut round = 0;
+        let outcome = loop {
+            let outcome = self.relaxation.master.solve(f64::INFINITY, &context.clock)?;
+            let rounds = match outcome {
+                LpOutcome::Optimal(_) => rounds,
+                LpOutcome::Ray => RAY_ROUNDS,
+                _ => 0,
+            };
+            let cuts = if round < rounds { self.relaxation.separate(self.node) } else { Vec::new() };
+            if cuts.is_empty() {
+                break outcome;
+            }
+            self.relaxation.master.add(cuts)?;
+            round += 1;
+        };
+        let size = if let LpOutcome::Optimal(value) = outcome { 1.0 + value.abs() } else { 1.0 };
+        let demand = Demand { enough: f64::INFINITY, loss: TIGHTENING_LOSS * size };
+        match self.relaxation.master.check(outcome, demand, context.reach(), &context.clock)?.bound {
+            f64::INFINITY => Err(Halt::Exhausted),
+            bound => Ok(bound - LP_CLEARANCE * size),
+        }
+    }
+
+    fn range(&mut self, expression: &Affine) -> Result<Interval, Halt> {
+        if expression.is_constant() {
+            return Ok(Interval::point(expression.constant));
+        }
+        Ok(Interval::new(self.least(expression, 0)?, -self.least(&expression.times(-1.0), 0)?))
+    }
+
+    fn region(&mut self, m: usize, condition: &SampledCondition) -> Result<Region, Halt> {
+        let features = self.feature_ranges(&condition.features)?;
+        let (base, mut slabs) = (self.range(&condition.base)?, Vec::new());
+        if self.effort != Effort::Box {
+            for weights in slab_directions(self.relaxation.context, &condition.features) {
+                let along = Affine::combine(weights.iter().copied().zip(&condition.features));
+                slabs.push(Slab { weights, range: self.range(&along)? });
+            }
+        }
+        Ok(Region { condition: m, features, base, slabs })
+    }
+
+    fn feature_ranges(&mut self, features: &[Affine]) -> Result<Vec<Interval>, Halt> {
+        let bounds = |column| self.relaxation.master.bounds(column);
+        let mut ranges: Vec<Interval> = features.iter().map(|feature| feature.range(bounds)).collect();
+        let mut seen: Vec<Interval> = features.iter().map(|feature| Interval::point(feature.at(&self.point))).collect();
+        for (k, feature) in features.iter().enumerate() {
+            for sign in [-1.0, 1.0] {
+                let (known, reached) = (ranges[k].times(sign), seen[k].times(sign));
+                let is_near = reached.lower - known.lower <= NEAR * known.width().min(1.0) + LP_CLEARANCE;
+                if known.lower.is_finite() && (is_near || self.effort == Effort::Pairs && known.lower > -LOOSE_BOUND) {
+                    continue;
+                }
+                let least = self.least(&feature.times(sign), 0)?;
+                ranges[k] = Interval::new(least.max(known.lower).min(known.upper), known.upper).times(sign);
+                if least.is_finite() {
+                    for (seen, feature) in seen.iter_mut().zip(features) {
+                        let value = self.relaxation.master.probe().of(feature);
+                        *seen = Interval::new(seen.lower.min(value), seen.upper.max(value));
+                    }
+                }
+                if let [Entry { column, value }] = feature.entries[..] {
+                    self.node.narrow(column, ranges[k].over(value));
+                    self.relaxation.master.set_bounds(column, ranges[k].over(value))?;
+                }
+            }
+        }
+        Ok(ranges)
+    }
+}
+
+/// The directions in which the features are likeliest to be confined: the objective's, and that of the row which names
+/// most of them, such as a budget.
+fn slab_directions(context: &Context, features: &[Affine]) -> Vec<Vec<f64>> {
+    let project = |entries: &[Entry]| -> Vec<f64> {
+        let weight = |feature: &Affine| match feature.entries[..] {
+            [own] => {
+                entries.binary_search_by_key(&own.column, |e| e.column).map_or(0.0, |at| entries[at].value / own.value)
+            }
+            _ => 0.0,
+        };
+        features.iter().map(weight).collect()
+    };
+    let named = |weights: &Vec<f64>| weights.iter().filter(|&&weight| weight != 0.0).count();
+    let program = &context.problem.program;
+    let long_rows = program.rows.iter().filter(|row| 2 * row.entries.len() >= features.len());
+    let row = long_rows.map(|row| project(&row.entries)).rev().max_by_key(named);
+    [project(&program.objective.entries)].into_iter().chain(row).filter(|weights| named(weights) > 1).collect()
+}

@@ -1,0 +1,66 @@
+//! The paper's own program, on SCIP.
+
+use super::convex::{solve_convex, warm_start};
+use crate::error::Result;
+use crate::expr::Affine;
+use crate::reformulate::{Block, BlockBounds, Cardinality, Rule, big_m};
+use crate::scip::LpOutcome;
+use crate::search::convex::Restriction;
+use crate::search::delegate::{Scope, branch_and_cut};
+use crate::search::lp::{Cut, Subject};
+use crate::search::propagate::{Effort, bound_root};
+use crate::search::state::{Bound, Context};
+use crate::statistics::Phase;
+
+/// What the paper's program needs to know.
+pub(crate) struct BigMBounds {
+    pub bounds: Vec<BlockBounds>,
+    pub cardinalities: Vec<Cardinality>,
+}
+
+pub(crate) fn solve_big_m(context: &Context) -> Result<Bound> {
+    if context.problem.blocks.is_empty() {
+        return solve_convex(context);
+    }
+    let mut restriction = Restriction::new(context)?;
+    warm_start(&mut restriction)?;
+    let BigMBounds { bounds, cardinalities } = under_incumbent(context)?;
+    let bounds: Vec<BlockBounds> = bounds.into_iter().map(BlockBounds::without_far).collect();
+    let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
+    context.begin(Phase::Tree);
+    branch_and_cut(
+        &mut restriction,
+        big_m(context.problem, &bounds, &cardinalities),
+        &near,
+        Scope::Whole,
+        &context.clock,
+    )
+}
+
+/// For a program that is to be printed or solved elsewhere.
+pub(crate) fn big_m_bounds(context: &Context) -> Result<BigMBounds> {
+    if context.problem.varies() {
+        warm_start(&mut Restriction::new(context)?)?;
+    }
+    under_incumbent(context)
+}
+
+fn under_incumbent(context: &Context) -> Result<BigMBounds> {
+    let cardinalities =
+        context.problem.blocks.iter().map(|block| cardinality(context, block)).collect::<Result<_>>()?;
+    Ok(BigMBounds { bounds: bound_root(context, Effort::Box)?.block_bounds(context), cardinalities })
+}
+
+/// Asks an LP whether the normal can vanish. If it errs, the program only has a needless row, or a point that the judge
+/// refuses.
+fn cardinality(context: &Context, block: &Block) -> Result<Cardinality> {
+    let (Some(normal), Rule::Budget { .. }) = (block.normals.first(), block.rule) else {
+        return Ok(Cardinality::Needless);
+    };
+    let mut master = context.master()?;
+    master.minimize(&Affine::default())?;
+    let signed = normal.iter().flat_map(|entry| [entry.clone(), entry.times(-1.0)]);
+    master.add(signed.map(|row| Cut::new(row, "zero normal", Subject::Other)).collect())?;
+    let vanishes = master.solve(f64::INFINITY, &context.clock)? != LpOutcome::Infeasible;
+    Ok(if vanishes { Cardinality::Needed } else { Cardinality::Needless })
+}

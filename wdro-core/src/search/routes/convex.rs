@@ -1,0 +1,36 @@
+//! Giving up no sample: the CVaR approximation, or the whole of a problem with no block.
+
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::reformulate::Problem;
+use crate::search::convex::{Restricted, Restriction, Rigour};
+use crate::search::delegate::solve_choice;
+use crate::search::state::{Bound, Choice, Context, SearchOptions, Unjudged};
+use crate::statistics::Phase;
+
+pub(crate) fn solve_convex(context: &Context) -> Result<Bound> {
+    context.begin(if context.integers.is_empty() { Phase::Root } else { Phase::Tree });
+    solve_choice(&mut Restriction::new(context)?, &Choice::none(context.problem), &context.clock)
+}
+
+/// Offers a first incumbent, and returns a bound on the approximation alone.
+///
+/// With integers that is a MIP, and gets only a third of the time.
+pub(super) fn warm_start(restriction: &mut Restriction) -> Result<Bound> {
+    let context = restriction.context;
+    context.begin(Phase::Start);
+    let clock =
+        context.clock.remaining().map_or(context.clock.clone(), |remaining| context.clock.within(remaining / 3));
+    let bound = solve_choice(restriction, &Choice::none(context.problem), &clock)?;
+    context.log(format_args!("convex approximation"), f64::NEG_INFINITY);
+    Ok(bound)
+}
+
+/// The optimum of a convex problem with no integers, as the LP leaves it.
+pub(crate) fn optimal_point(problem: &Problem, clock: &Clock) -> Result<Option<Vec<f64>>> {
+    let (options, judge) = (SearchOptions::default(), Unjudged(problem));
+    let context = Context::new(problem, &options, clock, &judge);
+    let mut restriction = Restriction::new(&context)?;
+    let is_solved = matches!(restriction.solve(&Choice::none(problem), Rigour::Fine)?, Restricted::Solved(_));
+    Ok(is_solved.then(|| restriction.point().to_vec()))
+}

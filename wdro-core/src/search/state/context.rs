@@ -1,0 +1,218 @@
+//! The problem, the options, and the best certified decision so far.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::choice::Choice;
+use super::doubt::Doubt;
+use super::judge::{Candidate, Judge};
+use super::options::{Retry, SearchOptions};
+use crate::clock::{Cancel, Clock};
+use crate::error::Result;
+use crate::model::Kind;
+use crate::reformulate::Problem;
+use crate::scip::LpOutcome;
+use crate::search::lp::{Checked, Demand, Master, Reach, Skeleton};
+use crate::statistics::Phase;
+use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY};
+
+/// With no more integers than this, branching on them here is quicker than giving SCIP every sample's rows.
+const FEW_INTEGERS: usize = 64;
+
+/// The best candidate, and the choice whose optimum it is.
+#[derive(Clone, Debug)]
+pub(crate) struct Incumbent {
+    pub candidate: Candidate,
+    pub choice: Choice,
+}
+
+pub(crate) struct Context<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a SearchOptions,
+    /// Also runs out when there is no more point in this search.
+    pub clock: Clock,
+    pub skeleton: Skeleton,
+    /// The integer columns.
+    pub integers: Vec<usize>,
+    pub judge: &'a dyn Judge,
+    incumbent: Mutex<Option<Incumbent>>,
+    cost: AtomicU64,
+    cutoff: AtomicU64,
+    reach_of_all: OnceLock<Reach>,
+    reach_of_good: OnceLock<Reach>,
+    tried: Mutex<HashSet<u64>>,
+    halt: Cancel,
+    unbounded: AtomicBool,
+    stopped: AtomicBool,
+    doubt: OnceLock<Doubt>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(problem: &'a Problem, options: &'a SearchOptions, clock: &Clock, judge: &'a dyn Judge) -> Self {
+        let (columns, halt) = (problem.program.columns.iter().enumerate(), Cancel::new());
+        Self {
+            problem,
+            options,
+            clock: clock.or_on(halt.clone()),
+            skeleton: Skeleton::new(problem),
+            integers: columns.filter(|(_, column)| column.domain.kind == Kind::Integer).map(|(j, _)| j).collect(),
+            judge,
+            incumbent: Mutex::new(None),
+            cost: AtomicU64::new(f64::INFINITY.to_bits()),
+            cutoff: AtomicU64::new(f64::INFINITY.to_bits()),
+            reach_of_all: OnceLock::new(),
+            reach_of_good: OnceLock::new(),
+            tried: Mutex::default(),
+            halt,
+            unbounded: AtomicBool::new(false),
+            stopped: AtomicBool::new(false),
+            doubt: OnceLock::new(),
+        }
+    }
+
+    pub fn master(&self) -> Result<Master<'_>> {
+        Master::new(&self.skeleton, &self.options.tally)
+    }
+
+    pub fn has_few_integers(&self) -> bool {
+        self.integers.len() <= FEW_INTEGERS
+    }
+
+    /// The position in `integers` of the one that is furthest from whole, if any is.
+    pub fn most_fractional(&self, point: &[f64]) -> Option<usize> {
+        let fraction =
+            |position: &usize| (point[self.integers[*position]] - point[self.integers[*position]].round()).abs();
+        let fractional = (0..self.integers.len()).filter(|position| fraction(position) > INTEGRALITY);
+        fractional.max_by(|a, b| fraction(a).total_cmp(&fraction(b)))
+    }
+
+    /// Gives up the samples that a point breaks, and rounds its integers.
+    pub fn choice_at(&self, point: &[f64]) -> Choice {
+        Choice::broken_by(self.problem, point).rounding(&self.integers, point)
+    }
+
+    /// Whether a choice leaves no integer open.
+    pub fn is_complete(&self, choice: &Choice) -> bool {
+        choice.integers.len() == self.integers.len()
+    }
+
+    pub fn incumbent(&self) -> Option<Incumbent> {
+        lock(&self.incumbent).clone()
+    }
+
+    /// The incumbent's cost, or ∞.
+    pub fn cost(&self) -> f64 {
+        f64::from_bits(self.cost.load(Ordering::Relaxed))
+    }
+
+    /// A bound this high puts the incumbent within the gap. It never rises.
+    pub fn cutoff(&self) -> f64 {
+        f64::from_bits(self.cutoff.load(Ordering::Relaxed))
+    }
+
+    /// A cost that keeps the incumbent, with room to spare.
+    pub fn above_incumbent(&self) -> f64 {
+        let cost = self.cost();
+        if cost.is_finite() { cost + 2.0 * (cost - self.cutoff()) } else { cost }
+    }
+
+    /// Makes a candidate the incumbent if it is better.
+    pub fn offer(&self, candidate: Candidate, choice: &Choice) {
+        let mut incumbent = lock(&self.incumbent);
+        if candidate.cost >= self.cost() {
+            return;
+        }
+        // A thousandth of the gap is kept back, so that rounding cannot take the reported gap past it.
+        let allowed = (0.999 * self.options.gap * candidate.cost.abs()).max(FINEST_GAP * candidate.size);
+        self.cutoff.store((candidate.cost - allowed).min(self.cutoff()).to_bits(), Ordering::Relaxed);
+        self.cost.store(candidate.cost.to_bits(), Ordering::Relaxed);
+        self.options.scoreboard.note_best(self.judge.objective(candidate.cost));
+        if candidate.size < FAINT_OBJECTIVE || candidate.point.iter().any(|value| value.abs() > FAR) {
+            self.ask_for_rescaling();
+        }
+        *incumbent = Some(Incumbent { candidate, choice: choice.clone() });
+    }
+
+    /// How far the columns can go. Once there is an incumbent, this speaks only of decisions that cost up to a good deal
+    /// more than it, which no bound on the others could matter to.
+    pub fn reach(&self) -> &Reach {
+        let cost = self.cost();
+        let known = if cost.is_finite() { &self.reach_of_good } else { &self.reach_of_all };
+        known.get_or_init(|| Reach::new(self.problem, &self.skeleton, self.above_incumbent() + 2.0 * cost.abs()))
+    }
+
+    /// Proves the outcome of an LP that minimises the cost, as well as pruning needs.
+    pub fn check(&self, master: &mut Master, outcome: LpOutcome, clock: &Clock) -> Result<Checked> {
+        let value = if let LpOutcome::Optimal(value) = outcome { value.abs() } else { 0.0 };
+        let gap = (self.options.gap * value).max(FINEST_GAP * value.max(0.1));
+        master.check(outcome, Demand { enough: self.cutoff(), loss: 0.1 * gap }, self.reach(), clock)
+    }
+
+    /// Ends the search if another can follow it, scaled around the incumbent.
+    pub fn ask_for_rescaling(&self) {
+        if self.options.retry == Retry::Rescaled {
+            self.halt.cancel();
+        }
+    }
+
+    /// Ends the search: the judge has accepted a decision and a direction.
+    pub fn note_unbounded(&self) {
+        self.unbounded.store(true, Ordering::Relaxed);
+        self.halt.cancel();
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        self.unbounded.load(Ordering::Relaxed)
+    }
+
+    pub fn note_stop(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether SCIP has stopped at a limit among the user's raw parameters.
+    pub fn was_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed)
+    }
+
+    /// Keeps the first reason, to be given if the proof is not finished in another way.
+    pub fn note_doubt(&self, doubt: Doubt) {
+        self.doubt.get_or_init(|| doubt);
+    }
+
+    pub fn doubt(&self) -> Option<&Doubt> {
+        self.doubt.get()
+    }
+
+    /// Whether this has yet to be tried, which from now on it has.
+    pub fn is_new(&self, attempt: &impl Hash) -> bool {
+        let mut hasher = DefaultHasher::new();
+        attempt.hash(&mut hasher);
+        lock(&self.tried).insert(hasher.finish())
+    }
+
+    pub fn begin(&self, phase: Phase) {
+        self.options.tally.begin(phase, self.clock.elapsed());
+    }
+
+    /// Tells the status line of a bound.
+    pub fn show(&self, bound: f64) {
+        self.options.scoreboard.note_bound(self.judge.objective(bound.min(self.cost())));
+    }
+
+    /// Writes a line of the log, with the gap that a bound leaves.
+    pub fn log(&self, event: std::fmt::Arguments, bound: f64) {
+        if self.options.log {
+            let (cost, seconds) = (self.cost(), self.clock.elapsed().as_secs_f64());
+            let shown = |value: f64| format!("{:.7}", self.judge.objective(value));
+            let gap = if cost.is_finite() { 100.0 * (cost - bound).max(0.0) / cost.abs() } else { f64::INFINITY };
+            eprintln!("wdro {seconds:8.3} s  best {}  bound {}  gap {gap:.4}%  {event}", shown(cost), shown(bound));
+        }
+    }
+}
+
+/// A panic elsewhere is reported by its own thread; the data here stay sound.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,23 @@
+//! Why a search could not finish its proof.
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Doubt {
+    /// SCIP's bound was not taken, because of this span.
+    TooWideForScip(Span),
+    /// SCIP gave up on one of its LPs.
+    ScipFailed,
+    /// An LP was unbounded, but the judge accepted no direction.
+    Direction,
+}
+
+/// The two ends of a row's coefficients, or of the costs.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Span {
+    /// The row's name, or `None` for the objective.
+    pub row: Option<String>,
+    /// The name of the column with the largest coefficient.
+    pub largest: String,
+    pub smallest: String,
+    /// Of the two, once each is multiplied by its column's unit.
+    pub ratio: f64,
+}

@@ -1,0 +1,68 @@
+//! How a search is to be run.
+
+use std::sync::Arc;
+
+use crate::progress::Scoreboard;
+use crate::scip::Parameter;
+use crate::statistics::Tally;
+
+#[derive(Clone, Debug)]
+pub(crate) struct SearchOptions {
+    pub gap: f64,
+    pub threads: usize,
+    pub log: bool,
+    pub scoreboard: Scoreboard,
+    pub parameters: Vec<Parameter>,
+    pub devices: Devices,
+    pub retry: Retry,
+    pub tally: Arc<Tally>,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self {
+            gap: 0.0,
+            threads: 1,
+            log: false,
+            scoreboard: Scoreboard::default(),
+            parameters: Vec::new(),
+            devices: Devices::default(),
+            retry: Retry::Never,
+            tally: Arc::default(),
+        }
+    }
+}
+
+impl SearchOptions {
+    /// For a search within this one, of which the user sees only the statistics.
+    pub fn inner(&self) -> Self {
+        Self { log: false, scoreboard: Scoreboard::default(), retry: Retry::Never, ..self.clone() }
+    }
+}
+
+/// What follows a search that ends without its proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retry {
+    /// Another, scaled around the incumbent. So this one stops as soon as an incumbent shows that it is badly scaled.
+    Rescaled,
+    Never,
+}
+
+/// Which aids the search uses. Tests take some away, so that the others must carry a tiny model alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Devices {
+    /// Look for good decisions before and during the search. Without this, they come only from its leaves.
+    pub heuristics: bool,
+    /// Tighten bounds and screen samples.
+    pub tightening: bool,
+    /// Split the threshold's range.
+    pub windows: bool,
+    /// Give every open window to SCIP, as is done for a model with many integers.
+    pub hand_off: bool,
+}
+
+impl Default for Devices {
+    fn default() -> Self {
+        Self { heuristics: true, tightening: true, windows: true, hand_off: false }
+    }
+}

@@ -1,0 +1,117 @@
+//! Takes nodes from the queue on every thread, and keeps account of what becomes of each.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::queue::Queue;
+use super::worker::{Integers, Outcome, Worker};
+use crate::error::Result;
+use crate::search::branch::{Branching, On};
+use crate::search::convex::Restriction;
+use crate::search::node::Node;
+use crate::search::state::{Bound, Context};
+use crate::statistics::Phase;
+
+/// Branchings on integers after which the tree gives way to SCIP.
+const INTEGER_BRANCHINGS: usize = 20_000;
+/// A worker goes on with a child whose bound lies within this share of the gap above the least. That saves restoring
+/// the LP.
+const PLUNGE: f64 = 0.1;
+
+struct Crew<'a> {
+    context: &'a Context<'a>,
+    queue: Queue,
+    nodes: AtomicUsize,
+    integer_branchings: AtomicUsize,
+}
+
+/// Searches from a root. The calling thread works too, with the restriction that it has warmed up.
+pub(crate) fn search<'a>(restriction: Restriction<'a>, root: Node, integers: Integers) -> Result<Bound> {
+    let context = restriction.context;
+    let crew =
+        Crew { context, queue: Queue::new(), nodes: AtomicUsize::new(0), integer_branchings: AtomicUsize::new(0) };
+    context.begin(Phase::Root);
+    let mut first = Worker::new(restriction, integers)?;
+    crew.queue.push(crew.process(&mut first, root)?);
+
+    context.begin(Phase::Tree);
+    let helpers = if crew.queue.len() > 1 { context.options.threads - 1 } else { 0 };
+    let halting = |result: Result<()>| result.inspect_err(|_| crew.queue.halt());
+    let help = || crew.work(&mut Worker::new(Restriction::new(context)?, integers)?);
+    std::thread::scope(|scope| {
+        let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(|| halting(help()))).collect();
+        let own = halting(crew.work(&mut first));
+        let joined =
+            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        joined.fold(own, Result::and)
+    })?;
+
+    let (bound, nodes) = (crew.queue.bound(), crew.nodes.load(Ordering::Relaxed));
+    context.options.tally.add_nodes(nodes as u64);
+    context.log(format_args!("finished after {nodes} nodes"), bound.value);
+    Ok(bound)
+}
+
+impl Crew<'_> {
+    fn work(&self, worker: &mut Worker) -> Result<()> {
+        while let Some((node, _shift)) = self.queue.pop() {
+            let mut own = vec![node];
+            while let Some(node) = own.pop_if(|_| !self.must_stop()) {
+                own.extend(self.process(worker, node)?.into_iter().rev());
+                if !self.queue.is_crowded() {
+                    let next = own.pop_if(|node| self.is_near_the_best(node));
+                    self.queue.push(own.drain(..).rev());
+                    own.extend(next);
+                }
+            }
+            if !own.is_empty() {
+                self.queue.push(own);
+                self.queue.halt();
+            }
+        }
+        Ok(())
+    }
+
+    fn must_stop(&self) -> bool {
+        self.integer_branchings.load(Ordering::Relaxed) > INTEGER_BRANCHINGS || self.context.clock.is_up()
+    }
+
+    fn is_near_the_best(&self, node: &Node) -> bool {
+        let best = self.queue.best();
+        let gap = self.context.cutoff() - best;
+        !gap.is_finite() || node.bound().value <= best + PLUNGE * gap
+    }
+
+    /// Returns the nodes that take this one's place. Only here can a node, or a part of one, leave the search, and its
+    /// bound is recorded as it does.
+    fn process(&self, worker: &mut Worker, mut node: Node) -> Result<Vec<Node>> {
+        let outcome = if node.is_cut_off(self.context) {
+            Outcome::Closed
+        } else {
+            self.report(&node);
+            worker.process(&mut node)?
+        };
+        if let Some(cutoff) = worker.take_trimmed() {
+            self.queue.close(Bound::checked(cutoff));
+        }
+        Ok(match outcome {
+            Outcome::Closed => {
+                self.queue.close(node.bound());
+                Vec::new()
+            }
+            Outcome::Paused => vec![node],
+            Outcome::Split(Branching { children, on }) => {
+                self.integer_branchings.fetch_add(usize::from(on == On::Integer), Ordering::Relaxed);
+                children
+            }
+        })
+    }
+
+    fn report(&self, node: &Node) {
+        let count = self.nodes.fetch_add(1, Ordering::Relaxed) + 1;
+        let bound = self.queue.bound().value.min(node.bound().value);
+        self.context.show(bound);
+        if count.is_power_of_two() || count.is_multiple_of(4096) {
+            self.context.log(format_args!("node {count}, {} open", self.queue.len()), bound);
+        }
+    }
+}

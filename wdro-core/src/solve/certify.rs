@@ -1,0 +1,72 @@
+//! The certificate of any decision, with no solver.
+
+use std::panic::Location;
+
+use crate::ambiguity::{Certificate, HalfSpace};
+use crate::error::{Fault, Mistake, Result};
+use crate::expr::{Number, Var};
+use crate::model::{Chance, ChanceConstraint, ChanceId, Condition, Model};
+
+impl Chance {
+    pub(crate) fn certify(&self, x: &[f64]) -> Certificate {
+        Certificate::new(self.half_spaces(x), self.ball.clone(), self.risk)
+    }
+
+    /// The safety set of a decision.
+    pub(super) fn half_spaces(&self, x: &[f64]) -> Vec<HalfSpace> {
+        let half = |condition: &Condition| HalfSpace::new(&condition.slack, condition.strictness, &self.ball.ground, x);
+        self.conditions.iter().map(half).collect()
+    }
+}
+
+impl ChanceConstraint {
+    /// Judges a constraint that has numbers in place of variables, with no model and no solver.
+    ///
+    /// ```
+    /// use wdro::prelude::*;
+    ///
+    /// let ξ = RandomVector::from_rows([[1.0], [2.0], [3.0], [4.0]])?;
+    /// let stock = 5.0;
+    /// let certificate = chance_constraint!(P[stock >= ξ[0]] >= 0.5 over wasserstein(0.25, Norm::L2)).certify()?;
+    /// assert_eq!(certificate.distances(), [4.0, 3.0, 2.0, 1.0]);
+    /// assert_eq!(certificate.worst_case_violation(), 0.25);
+    /// assert_eq!(certificate.largest_radius(), Some(0.75));
+    /// # Ok::<(), wdro::Error>(())
+    /// ```
+    pub fn certify(&self) -> Result<Certificate> {
+        Ok(self.check_alone()?.certify(&[]))
+    }
+}
+
+impl Model {
+    /// Judges any decision against one of the model's chance constraints, with no solver. Every variable of that
+    /// constraint needs a value.
+    #[track_caller]
+    pub fn certify<N: Number>(
+        &self,
+        chance: ChanceId,
+        decision: impl IntoIterator<Item = (Var, N)>,
+    ) -> Result<Certificate> {
+        let (model, origin) = (self.check()?, Location::caller());
+        let chance = &model.chances[model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?];
+        let mut x = vec![f64::NAN; model.variables.len()];
+        for (var, value) in decision {
+            let (column, value) =
+                (model.names.column(var).ok_or_else(|| foreign("variable").at(origin))?, value.into_f64());
+            crate::limits::check_number(value, model.names.variable(column)).map_err(|fault| fault.at(origin))?;
+            x[column] = value;
+        }
+        let forms = chance.conditions.iter().map(|condition| &condition.slack);
+        let parts = forms.flat_map(|form| form.normal.iter().map(|slope| &slope.value).chain([&form.base]));
+        if let Some(entry) = parts.flat_map(|part| &part.entries).find(|entry| x[entry.column].is_nan()) {
+            let message = format!("{} needs a value for {}", chance.label.name, model.names.variable(entry.column));
+            return Err(Fault::new(Mistake::Key, message).at(origin));
+        }
+        Ok(chance.certify(&x))
+    }
+}
+
+pub(crate) fn foreign(what: &str) -> Fault {
+    let message = format!("this {what} belongs to another model, or was added after the model was solved");
+    Fault::new(Mistake::ForeignModel, message)
+}

@@ -1,0 +1,54 @@
+//! The program that a method stands for, in the user's units.
+
+use super::options::{Method, Options};
+use super::prepared::{Prepared, in_users_units};
+use crate::clock::Clock;
+use crate::error::Result;
+use crate::model::{Checked, Model};
+use crate::program::Program;
+use crate::reformulate::{BlockBounds, big_m, split};
+use crate::scip::check_version;
+use crate::search::{BigMBounds, Context, big_m_bounds, split_bounds};
+
+impl Model {
+    /// The mixed-integer conic program that a method stands for, to print, inspect or write to a file.
+    ///
+    /// Where a constraint's normal depends on the decision, its big-Ms come from solving the convex approximation and
+    /// a few LPs. The program then has the model's optimum, but may lack decisions that are worse.
+    pub fn reformulate(&self, method: Method) -> Result<Program> {
+        check_version()?;
+        let (model, options) = (self.check()?, Options::new().for_search()?);
+        let problem = in_users_units(&model, method)?;
+        let prepared = Prepared::as_stated(&model, problem.clone(), None);
+        let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);
+        let unscaled = |bounds: Vec<BlockBounds>| -> Vec<BlockBounds> {
+            bounds.into_iter().zip(&prepared.scaling.blocks).map(|(bounds, &unit)| bounds.times(unit)).collect()
+        };
+        Ok(match method {
+            Method::Exact | Method::Bonferroni => split(&problem, &unscaled(split_bounds(&context)?)).program,
+            Method::Cvar => {
+                let bounds: Vec<BlockBounds> =
+                    problem.blocks.iter().map(|b| BlockBounds::of_data(b).giving_up(&[])).collect();
+                split(&problem, &bounds).program
+            }
+            Method::BigM => {
+                check_literal_size(&model)?;
+                let BigMBounds { bounds, cardinalities } = big_m_bounds(&context)?;
+                big_m(&problem, &unscaled(bounds), &cardinalities)
+            }
+        })
+    }
+}
+
+/// The paper's program has a row for every sample in every condition.
+pub(super) fn check_literal_size(model: &Checked) -> Result<()> {
+    let mut coefficients = 0_usize;
+    for chance in &model.chances {
+        let width = |form: &crate::expr::Form| 3 + form.base.entries.len() + form.normal.len();
+        let each: usize = chance.conditions.iter().map(|condition| width(&condition.slack)).sum();
+        coefficients = coefficients.saturating_add(each.saturating_mul(chance.ball.centre.sample_count()));
+        crate::limits::check_size(coefficients, crate::limits::MAX_COEFFICIENTS, "coefficients in the big-M program")
+            .map_err(|fault| fault.at(chance.label.origin))?;
+    }
+    Ok(())
+}

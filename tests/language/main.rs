@@ -2,6 +2,7 @@
 
 mod forms;
 mod mistakes;
+mod pairing;
 mod printing;
 mod properties;
 mod variables;

@@ -8,7 +8,7 @@ use super::halfspace::{Boundary, HalfSpace, signed_distances};
 use super::risk::Tail;
 use super::transport::{cost_of_moving, mass_moved};
 use crate::data::RandomVector;
-use crate::error::{Fault, Mistake, Result};
+use crate::error::{Fault, Result};
 use crate::tolerance::RISK_ROUNDING;
 
 /// How a decision stands against a chance constraint, worked out from the samples in closed form. No solver has a part
@@ -95,6 +95,8 @@ impl Certificate {
     }
 
     /// The share of other samples, such as held-out ones, that are unsafe under this decision.
+    ///
+    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
     #[track_caller]
     pub fn violation_on(&self, samples: &RandomVector) -> Result<f64> {
         let origin = Location::caller();
@@ -104,21 +106,10 @@ impl Certificate {
 
     /// How many of other samples are unsafe.
     pub(crate) fn violations_among(&self, samples: &RandomVector) -> Result<usize, Fault> {
-        let own = &self.ball.centre;
-        if self.set.iter().any(|half| !half.is_certain()) {
-            if samples.dim() != own.dim() {
-                let (theirs, ours) = (samples.dim(), own.dim());
-                let message = format!("the new samples have {theirs} components, but the constraint's have {ours}");
-                return Err(Fault::new(Mistake::Dimension, message));
-            }
-            let mut names = samples.names().into_iter().flatten().zip(own.names().into_iter().flatten()).enumerate();
-            if let Some((k, (theirs, ours))) = names.find(|(_, (theirs, ours))| theirs != ours) {
-                let message =
-                    format!("component {k} is {theirs:?} in the new samples, but {ours:?} in the constraint's");
-                return Err(Fault::new(Mistake::Dimension, message));
-            }
+        if self.set.iter().all(HalfSpace::is_certain) {
+            return Ok(self.unsafe_samples(samples, 0.0).len());
         }
-        Ok(self.unsafe_samples(samples, 0.0).len())
+        Ok(self.unsafe_samples(&samples.arranged_as(&self.ball.centre)?, 0.0).len())
     }
 
     /// The samples that are unsafe, or that a move of `reach` can make so.

@@ -3,11 +3,13 @@
 mod component;
 mod file;
 mod names;
+mod pairing;
 mod typical;
 mod vector;
 
 pub use component::Component;
 pub use file::{Missing, SampleReader};
+pub(crate) use pairing::Pairing;
 pub(crate) use typical::{typical_size, typical_value};
 pub use vector::RandomVector;
 pub(crate) use vector::VectorId;

@@ -108,7 +108,7 @@ impl Indices {
 /// The keys of one array, in the order declared.
 #[derive(Debug)]
 pub(crate) struct Keys<K> {
-    pub name: String,
+    pub name: Arc<str>,
     pub list: Vec<K>,
     pub indices: Arc<Indices>,
     /// Empty for a grid.
@@ -119,7 +119,8 @@ pub(crate) struct Keys<K> {
 impl<K> Keys<K> {
     /// Keys that are the points of `axes`, as one `usize` or a tuple of them.
     pub fn grid(name: String, list: Vec<K>, axes: Vec<Range<usize>>) -> Self {
-        Self { name, list, indices: Arc::new(Indices::Grid(axes)), table: HashTable::new(), state: RandomState::new() }
+        let (name, indices) = (name.into(), Arc::new(Indices::Grid(axes)));
+        Self { name, list, indices, table: HashTable::new(), state: RandomState::new() }
     }
 
     /// Any keys, and the position of the first that repeats an earlier one.
@@ -134,7 +135,7 @@ impl<K> Keys<K> {
                 Entry::Vacant(entry) => drop(entry.insert(position)),
             }
         }
-        (Self { name, list, indices: Arc::new(Indices::Listed(labels)), table, state }, repeat)
+        (Self { name: name.into(), list, indices: Arc::new(Indices::Listed(labels)), table, state }, repeat)
     }
 
     #[inline]

@@ -2,6 +2,8 @@
 
 mod canonical;
 mod degree;
+mod dot;
+mod handover;
 mod interval;
 mod keys;
 mod linear;

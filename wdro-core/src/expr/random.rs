@@ -1,10 +1,8 @@
 //! Expressions in a random vector, and the products that make them.
 
-use std::panic::Location;
-
 use smallvec::SmallVec;
 
-use super::degree::{Degree, SealedTerm, Term};
+use super::degree::Degree;
 use super::linear::Linear;
 use super::vars::Var;
 use crate::data::{Component, RandomVector};
@@ -81,7 +79,7 @@ impl Mixed {
 
     /// Adds `weight · ξ[component] · factor`.
     #[inline]
-    fn add_product(&mut self, component: usize, weight: f64, factor: &Linear) {
+    pub(super) fn add_product(&mut self, component: usize, weight: f64, factor: &Linear) {
         let terms = factor.terms.iter();
         self.products.extend(terms.map(|term| Product { component, var: Some(term.var), value: weight * term.value }));
         // A weight that is not finite must show even where the factor is an empty sum.
@@ -266,47 +264,5 @@ impl RandomFactor for Linear {
 
     fn wrap(product: Mixed) -> BiAffine {
         BiAffine(product)
-    }
-}
-
-impl RandomVector {
-    /// `Σ ξ[k] · factors[k]`, for variables, numbers or linear expressions, one for each component.
-    ///
-    /// Numbers give an [`Uncertain`], and the others a [`BiAffine`]. Another number of factors is a mistake that the
-    /// model reports, with this line.
-    ///
-    /// ```
-    /// # use wdro_core::{BiAffine, Bounds, Model, RandomVector, Uncertain};
-    /// let ξ = RandomVector::from_rows([[1.02, 0.97], [0.99, 1.08]])?;
-    /// let x = &Model::new().array("x", 0..2, |_| Bounds::free());
-    /// let wealth: BiAffine = ξ.dot(x);
-    /// let index: Uncertain = ξ.dot([0.5, 0.5]);
-    /// let active: BiAffine = ξ.dot((0..2).map(|k| x[k] - 0.5));
-    /// # Ok::<(), wdro_core::Error>(())
-    /// ```
-    #[track_caller]
-    pub fn dot<T: Term<Degree: RandomFactor>>(
-        &self,
-        factors: impl IntoIterator<Item = T>,
-    ) -> <T::Degree as RandomFactor>::Product {
-        let mut product = Mixed { source: Source::Vector(self.clone()), ..Mixed::default() };
-        let (mut factors, mut count) = (factors.into_iter(), 0);
-        for factor in factors.by_ref().take(self.dim()) {
-            product.add_product(count, 1.0, &factor.lift(SealedTerm).into());
-            count += 1;
-        }
-        let found = if count < self.dim() {
-            Some(count.to_string())
-        } else {
-            factors.next().map(|_| match factors.size_hint() {
-                (rest, Some(most)) if rest == most => rest.saturating_add(count + 1).to_string(),
-                _ => "more".to_owned(),
-            })
-        };
-        if let Some(found) = found {
-            let message = format!("`dot` needs a factor for each of {} components, but has {found}", self.dim());
-            product.source = Source::Mistaken(Box::new(Fault::new(Mistake::Dimension, message).at(Location::caller())));
-        }
-        T::Degree::wrap(product)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use super::handover;
 use super::keys::{Indices, Key, Keys};
 
 /// The values of an array of variables, in the shape declared and under the same keys.
@@ -95,6 +96,7 @@ impl<'a, K> IntoIterator for &'a Values<K> {
     type IntoIter = std::slice::Iter<'a, f64>;
 
     fn into_iter(self) -> Self::IntoIter {
+        handover::offer::<Self, K>(&self.keys);
         self.iter()
     }
 }
@@ -122,7 +124,7 @@ impl<K> fmt::Display for Values<K> {
         let name = &self.keys.name;
         let lines: Vec<String> = match &*self.keys.indices {
             Indices::Grid(axes) if axes.len() == 2 && !self.is_empty() => {
-                let head = std::iter::once(name.clone()).chain(axes[1].clone().map(|column| column.to_string()));
+                let head = std::iter::once(name.to_string()).chain(axes[1].clone().map(|column| column.to_string()));
                 let mut table: Vec<Vec<String>> = vec![head.collect()];
                 for (row, values) in axes[0].clone().zip(self.values.chunks(axes[1].len())) {
                     table.push(std::iter::once(row.to_string()).chain(values.iter().map(show)).collect());

@@ -7,6 +7,7 @@ use std::ops::Index;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::handover;
 use super::keys::{Key, Keys};
 use super::linear::Linear;
 use super::values::Values;
@@ -112,6 +113,7 @@ impl<'a, K> IntoIterator for &'a Vars<K> {
     type IntoIter = Copied<std::slice::Iter<'a, Var>>;
 
     fn into_iter(self) -> Self::IntoIter {
+        handover::offer::<Self, K>(&self.keys);
         self.iter()
     }
 }

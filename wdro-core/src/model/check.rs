@@ -13,7 +13,7 @@ use super::checked::{
 };
 use super::constraint::Constraint;
 use super::convex::{Convex, Curve, Length, Part, Statement};
-use super::declared::{Model, Replacement};
+use super::declared::Model;
 use super::notation::inequality;
 use super::safety::Support;
 use crate::ambiguity::{Ambiguity, Ball, Geometry, Strictness, check_radius, check_risk};
@@ -31,7 +31,9 @@ impl Model {
             return Err(mistake.clone());
         }
         self.check_bounds()?;
-        self.replacements.values().try_for_each(Replacement::check)?;
+        if let Some(mistake) = self.replacements.values().find_map(|given| given.samples.as_ref().err()) {
+            return Err(mistake.clone());
+        }
         let mut checker = Checker::new(self);
         self.supports.iter().try_for_each(|support| checker.support(support))?;
 
@@ -106,21 +108,6 @@ impl ChanceConstraint {
         }
         let name = self.name.clone().unwrap_or_else(|| "the chance constraint".to_owned());
         Checker::new(&Model::new()).chance(Id::fresh(), self, name)
-    }
-}
-
-impl Replacement {
-    fn check(&self) -> Result<()> {
-        let (old, new) = (&self.declared, &self.samples);
-        let renamed = old.names().zip(new.names()).and_then(|(old, new)| old.iter().zip(new).find(|(a, b)| a != b));
-        let message = if old.dim() != new.dim() {
-            format!("the new samples have {} components, but the random vector has {}", new.dim(), old.dim())
-        } else if let Some((old, new)) = renamed {
-            format!("the new samples have the column {new:?} where the random vector has {old:?}")
-        } else {
-            return Ok(());
-        };
-        Err(Fault::new(Mistake::Dimension, message).at(self.origin))
     }
 }
 

@@ -67,7 +67,8 @@ pub(super) struct Added<T> {
 #[derive(Clone)]
 pub(super) struct Replacement {
     pub declared: RandomVector,
-    pub samples: RandomVector,
+    /// In the order of the declared components, or why they do not fit.
+    pub samples: Result<RandomVector>,
     pub origin: Origin,
 }
 
@@ -184,13 +185,14 @@ impl Model {
     }
 
     /// Makes everything over `vector` use the samples of `samples`, which must have the same components.
+    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
     ///
     /// `vector` is always the one that the model was written with, however often this is called.
     #[track_caller]
     pub fn set_samples(&mut self, vector: &RandomVector, samples: &RandomVector) {
         let origin = Location::caller();
-        self.replacements
-            .insert(vector.id(), Replacement { declared: vector.clone(), samples: samples.clone(), origin });
+        let samples = samples.arranged_as(vector).map_err(|fault| fault.at(origin));
+        self.replacements.insert(vector.id(), Replacement { declared: vector.clone(), samples, origin });
     }
 
     /// Reports the first mistake in the model, without solving it.
@@ -218,7 +220,7 @@ impl Model {
 
     /// The samples that stand for a declared vector.
     pub(super) fn current<'a>(&'a self, declared: &'a RandomVector) -> &'a RandomVector {
-        self.replacements.get(&declared.id()).map_or(declared, |replacement| &replacement.samples)
+        self.replacements.get(&declared.id()).and_then(|given| given.samples.as_ref().ok()).unwrap_or(declared)
     }
 
     pub(super) fn record(&mut self, mistake: Error) {

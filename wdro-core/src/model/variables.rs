@@ -213,7 +213,7 @@ impl Model {
         }
         let keys = Keys::grid(name.into(), list, axes);
         let domains = keys.list.iter().map(|&key| bounds(key).0);
-        let first = self.register(keys.name.clone(), Arc::clone(&keys.indices), domains, origin);
+        let first = self.register(keys.name.to_string(), Arc::clone(&keys.indices), domains, origin);
         Vars::new(keys, Some(first))
     }
 
@@ -247,7 +247,7 @@ impl Model {
             let message = format!("{}[{label}] is declared twice; the keys of an array must differ", keys.name);
             self.record(Fault::new(Mistake::Key, message).at(origin));
         }
-        let first = self.register(keys.name.clone(), Arc::clone(&keys.indices), listing.domains, origin);
+        let first = self.register(keys.name.to_string(), Arc::clone(&keys.indices), listing.domains, origin);
         Vars::new(keys, Some(first))
     }
 

@@ -26,6 +26,7 @@ pub struct Evaluation {
 
 impl Solution {
     /// Counts the samples, such as held-out ones, at which the decision breaks a chance constraint.
+    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
     ///
     /// ```
     /// use wdro::prelude::*;

@@ -44,7 +44,7 @@ fn clauses_nest_and_filter_and_move_nothing() {
         &[
             "order[0]: x[0] - x[1] <= 0 order[1]: x[0] - x[2] <= 0 order[2]: x[1] - x[2] <= 0 constraint 2[0]",
             "[1]: x[0] + x[1] + x[2] >= 2",
-            "[2]: -x[1] - x[2] <= 0 constraint 2[3]: x[1] + x[2] <= 9",
+            "[2]: x[1] + x[2] >= 0 constraint 2[3]: x[1] + x[2] <= 9",
         ],
     );
 }
@@ -118,7 +118,7 @@ fn norms_losses_and_supports() {
         &[
             "minimize 3 {cost} + t + 5 ",
             "norm(LInf; x[0], x[1] - 1, t) - t <= 0",
-            "-{cost} - {worst case 2} >= -9",
+            "{cost} + {worst case 2} <= 9",
             "cost: E[max(0, t, ξ[0] - x[0], ξ[1] - x[1])] over a Wasserstein ball of radius 1 in the 1-norm",
             "CVaR[-ξ[0] x[0] - ξ[1] x[1]] at 0.05 over the empirical distribution",
             "support is ξ[0] >= 0 ξ[0] <= 4 ξ[1] + 1 >= 0",

@@ -98,6 +98,56 @@ fn every_price_lies_between_the_rates_on_its_two_sides() {
     );
 }
 
+/// The solution and the prices when 7x is minimised or maximised under these rows.
+fn priced(maximize: bool, rows: impl Fn(Var) -> Constraint) -> (Solution, Vec<f64>) {
+    let mut model = Model::new();
+    variables!(model; x);
+    if maximize {
+        model.maximize(7 * x)
+    } else {
+        model.minimize(7 * x)
+    }
+    let rows = model.add(rows(x).named("band"));
+    let solution = model.solve().unwrap();
+    let prices = solution.shadow_prices(rows).unwrap();
+    (solution, prices.iter().map(|price| (price * 1e4).round() / 1e4).collect())
+}
+
+#[test]
+fn a_bound_has_one_price_on_either_side() {
+    assert_eq!(priced(false, |x| constraint!(x >= 3)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(3 <= x)).1, [7.0]);
+    assert_eq!(priced(false, |x| Constraint::at_most(3, x)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(3 == x)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(3 <= x <= 8)).1, [7.0, 0.0]);
+    assert_eq!(priced(false, |x| constraint!(8 >= x >= 3)).1, [0.0, 7.0]);
+    assert_eq!(priced(true, |x| constraint!(3 <= x <= 8)).1, [0.0, 7.0]);
+    assert_eq!(priced(true, |x| constraint!(8 >= x >= 3)).1, [7.0, 0.0]);
+    assert_eq!(priced(true, |x| constraint!(8 >= norm!(Norm::L1, x, x))).1, [3.5]);
+}
+
+#[test]
+fn the_bound_is_the_side_without_variables_or_else_the_right() {
+    let ξ = RandomVector::from_rows([[2.0], [4.0]]).unwrap();
+    assert_eq!(priced(false, |x| constraint!(expectation!(E[ξ[0]] over empirical()) <= x)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(norm!(Norm::L2, 3, 4) <= x)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(2 * x >= x + 3)).1, [7.0]);
+    assert_eq!(priced(false, |x| constraint!(x + 3 <= 2 * x)).1, [-7.0]);
+}
+
+#[test]
+fn reports_show_a_floor_as_it_is_priced() {
+    let (solution, _) = priced(false, |x| constraint!(3 <= x <= 8));
+    let floor = &serde_json::to_value(&solution).unwrap()["constraints"][0];
+    assert_eq!((floor["name"].as_str(), floor["relation"].as_str()), (Some("band[0]"), Some(">=")));
+    assert_near(floor["shadow_price"].as_f64().unwrap(), 7.0, 1e-6);
+
+    let page = solution.to_html();
+    let row = page.split("<tr>").find(|row| row.contains("band[0]")).unwrap();
+    assert!(row.contains("&gt;=") && row.contains(">7<"), "{row}");
+    assert!(page.contains("band[0]: x &gt;= 3"), "{page}");
+}
+
 #[test]
 fn the_radius_price_by_hand() {
     // Each unit of radius adds five to the budget, and so five fish and five steaks.

@@ -11,7 +11,8 @@ use crate::solve::{Solution, foreign};
 const STEP: f64 = 1e-4;
 
 impl Solution {
-    /// For each row of a constraint, the rate at which the objective changes as its right-hand side grows.
+    /// For each row of a constraint, the rate at which the objective changes as its bound grows: the side
+    /// without variables, or the right-hand side if both have some. So `2 <= x` and `x >= 2` have the same price.
     ///
     /// A mixed-integer program has no prices. These belong to the convex program that is left when the integer
     /// variables, and the samples that are given up, stay as they are in this solution. Where the objective has a kink,

@@ -184,6 +184,17 @@ pub(crate) enum Relation {
     Equal,
 }
 
+impl Relation {
+    /// The relation that says the same once the two sides have changed places.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Equal => Self::Equal,
+        }
+    }
+}
+
 /// One chance constraint. A `for` after `over` makes several, which share an id and lie side by side.
 #[derive(Clone, Debug)]
 pub(crate) struct Chance {

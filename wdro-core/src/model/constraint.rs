@@ -9,6 +9,8 @@ use crate::expr::{Degree, SealedTerm, Term};
 
 /// One row, or a family of rows under one name, that every decision must meet. `constraint!` makes one.
 ///
+/// A row with variables only on its right is turned round: `2 <= x` is printed, reported and priced as `x >= 2`.
+///
 /// ```
 /// # use wdro_core::{Bounds, Constraint, Model};
 /// let mut model = Model::new();
@@ -65,8 +67,11 @@ impl Constraint {
     #[track_caller]
     fn compare(left: impl Term<Degree: Certain>, relation: Relation, right: impl Term<Degree: Certain>) -> Self {
         let origin = Location::caller();
-        let mut difference = left.lift(SealedTerm).into_convex();
-        difference.absorb(right.lift(SealedTerm).into_convex().scaled(-1.0));
+        let (left, right) = (left.lift(SealedTerm).into_convex(), right.lift(SealedTerm).into_convex());
+        let is_backwards = !left.has_variables() && right.has_variables();
+        let (mut difference, relation, bound) =
+            if is_backwards { (right, relation.mirrored(), left) } else { (left, relation, right) };
+        difference.absorb(bound.scaled(-1.0));
         Self { name: None, origin, rows: vec![Comparison { difference, relation, origin }] }
     }
 }

@@ -50,6 +50,13 @@ impl Curve {
             Self::Worst(worst) => worst.id(),
         }
     }
+
+    fn has_variables(&self) -> bool {
+        match self {
+            Self::Length(length) => length.entries.iter().any(|entry| !entry.terms.is_empty()),
+            Self::Worst(worst) => worst.0.pieces.iter().any(Mixed::has_variables),
+        }
+    }
 }
 
 /// The norm of a vector of linear expressions.
@@ -116,6 +123,11 @@ macro_rules! certain {
 certain!(f64 Linear Convex);
 
 impl Convex {
+    /// Whether a variable is written in it, even with a coefficient of 0.
+    pub(super) fn has_variables(&self) -> bool {
+        !self.linear.terms.is_empty() || self.parts.iter().any(|part| part.curve.has_variables())
+    }
+
     /// The norm of a vector of linear expressions.
     #[track_caller]
     pub fn norm(norm: Norm, entries: impl IntoIterator<Item: Term<Degree: Within<Linear>>>) -> Self {

@@ -147,6 +147,45 @@ fn constraints_tuned_together_answer_for_the_worst() {
     assert_near(tuning.solution().unwrap().objective(), 9.0 + 29.0 / 3.0);
 }
 
+/// Two stocks, for a demand that is always 7 and for one of 1 to 9. Within a type-∞ ball at a risk under 1/4, a stock
+/// is the largest of four training samples plus the radius. So only the 9 is missed, by radii under 5.
+fn two_stocks(steady_risk: f64, rising_risk: f64) -> (Model, CrossValidation) {
+    let ξ = RandomVector::from_rows([1.0, 2.0, 3.0, 4.0, 4.0, 9.0].map(|demand| [7.0, demand])).unwrap();
+    let mut model = Model::new();
+    variables!(model; x[0..2]);
+    model.minimize(x.sum());
+    let [steady, rising] = [(0, steady_risk), (1, rising_risk)]
+        .map(|(k, ε)| model.add(chance_constraint!(P[x[k] >= ξ[k]] >= 1 - ε over wasserstein_inf(0, Norm::L2))));
+    (model, CrossValidation::new(steady).together_with([rising]).radii([1, 6]).folds(3).contiguous())
+}
+
+#[test]
+fn each_constraint_is_held_to_its_own_risk() {
+    let chosen = |plan: CrossValidation, model: &Model| plan.run(model).unwrap().chosen().map(Trial::radius);
+    let (model, plan) = two_stocks(0.01, 0.2);
+    assert_eq!(chosen(plan.clone(), &model), Some(1.0));
+    assert_eq!(chosen(plan.clone().risks([0.1]), &model), Some(1.0));
+    assert_eq!(chosen(plan.target(0.1), &model), Some(6.0));
+
+    let (model, plan) = two_stocks(0.2, 0.01);
+    assert_eq!(chosen(plan.clone(), &model), Some(6.0));
+    assert_eq!(chosen(plan.target(0.2), &model), Some(1.0));
+}
+
+#[test]
+fn a_row_shows_the_constraint_that_stands_worst_against_its_risk() {
+    let (model, plan) = two_stocks(0.1, 0.2);
+    let tuning = plan.run(&model).unwrap();
+    assert_eq!(unsafe_counts(&tuning), [Some(1), Some(0)]);
+    let csv = tuning.to_csv();
+    assert_eq!(csv.lines().filter_map(|line| line.rsplit(',').next()).collect::<Vec<_>>(), ["held_to", "0.2", "0.1"]);
+    assert!(tuning.to_string().contains("at most each constraint's own risk"), "{tuning}");
+
+    let (model, plan) = two_stocks(0.2, 0.1);
+    let error = plan.radii([1]).run(&model).unwrap().solution().unwrap_err();
+    assert!(error.to_string().contains("the least is 0.1667 against 0.1;"), "{error}");
+}
+
 #[test]
 fn a_setting_that_is_infeasible_on_all_samples_is_passed_over() {
     let ξ = RandomVector::from_rows([[1.0, 0.0], [0.0, 0.0], [0.0, 1.0], [0.0, 0.0]]).unwrap();

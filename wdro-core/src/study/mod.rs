@@ -5,6 +5,7 @@ mod folds;
 mod grid;
 mod sweep;
 mod table;
+mod target;
 mod tuning;
 mod validation;
 mod work;

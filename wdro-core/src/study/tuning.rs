@@ -7,40 +7,19 @@ use std::path::Path;
 use super::evaluation::Evaluation;
 use super::folds::Folds;
 use super::table::{Cell, Table};
+use super::target::{Rule, Verdict};
 use crate::ambiguity::Ambiguity;
 use crate::error::{Error, Result};
 use crate::model::{Chance, Sense};
 use crate::solve::{Solution, Status};
 use crate::text::number;
 
-/// A risk written as `>= 0.9` is a little under 0.1, and 10 violations in 100 must still meet it.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Rule {
-    pub target: f64,
-    pub confidence: Option<f64>,
-}
-
-impl Rule {
-    /// What is compared with the target.
-    fn measure(self, held_out: Evaluation) -> f64 {
-        self.confidence.map_or(held_out.violation(), |confidence| held_out.at_most(confidence))
-    }
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a held-out violation of at most {}", number(self.target))?;
-        self.confidence.map_or(Ok(()), |level| write!(f, " at {}% confidence", number(100.0 * level)))
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
     pub status: Status,
     pub objective: f64,
-    pub held_out: Evaluation,
+    /// Of the constraint that stands worst against its target.
+    pub weakest: Verdict,
 }
 
 /// One setting that cross-validation tried: a row of a [`Tuning`].
@@ -50,18 +29,20 @@ pub struct Trial {
     description: String,
     risk: f64,
     score: Result<Score>,
-    meets_target: bool,
 }
 
 impl Trial {
     pub(super) fn new(ambiguity: Ambiguity, chance: &Chance) -> Self {
         let (description, risk) = (chance.ball.to_string(), chance.risk);
-        Self { ambiguity, description, risk, score: Err(Error::Cancelled {}), meets_target: false }
+        Self { ambiguity, description, risk, score: Err(Error::Cancelled {}) }
     }
 
-    pub(super) fn record(&mut self, score: Result<Score>, rule: Rule) {
-        self.meets_target = score.as_ref().is_ok_and(|score| rule.measure(score.held_out) <= rule.target + ROUNDING);
+    pub(super) fn record(&mut self, score: Result<Score>) {
         self.score = score;
+    }
+
+    fn weakest(&self) -> Option<Verdict> {
+        self.score.as_ref().ok().map(|score| score.weakest)
     }
 
     /// The ambiguity set, with its radius.
@@ -90,13 +71,16 @@ impl Trial {
     }
 
     /// Every sample, tried on the decision that was made without it, if every fold has a decision.
+    ///
+    /// Of constraints that are tuned together, this is the one that is furthest over its target, or least under it.
     pub fn held_out(&self) -> Option<Evaluation> {
-        self.score.as_ref().ok().map(|score| score.held_out)
+        self.weakest().map(|verdict| verdict.held_out)
     }
 
-    /// Whether the held-out violation, or its confidence bound if that is the rule, keeps to the target.
+    /// Whether the held-out violation, or its confidence bound if that is the rule, keeps to the target, for every
+    /// constraint that is tuned.
     pub fn meets_target(&self) -> bool {
-        self.meets_target
+        self.weakest().is_some_and(Verdict::is_met)
     }
 }
 
@@ -120,17 +104,17 @@ impl Tuning {
         refit: impl Fn(usize) -> Result<Result<Solution>>,
     ) -> Result<Self> {
         let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
-        let passed = trials.iter().enumerate().filter(|(_, trial)| trial.meets_target);
+        let passed = trials.iter().enumerate().filter(|(_, trial)| trial.meets_target());
         let mut ranked: Vec<(usize, Score)> =
             passed.filter_map(|(row, t)| Some((row, t.score.clone().ok()?))).collect();
         ranked.sort_by(|(_, a), (_, b)| {
             let cheaper = (sign * a.objective + 0.0).total_cmp(&(sign * b.objective + 0.0));
-            cheaper.then(a.held_out.violations.cmp(&b.held_out.violations))
+            cheaper.then(a.weakest.excess().total_cmp(&b.weakest.excess()))
         });
         for (row, _) in ranked {
             match refit(row)? {
                 Err(error @ (Error::Infeasible { .. } | Error::TooConservative { .. })) => {
-                    trials[row].record(Err(error), rule);
+                    trials[row].record(Err(error));
                 }
                 solution => return Ok(Self { trials, rule, folds, chosen: Some(row), solution }),
             }
@@ -182,37 +166,34 @@ impl Tuning {
     }
 
     fn shortfall(&self) -> String {
-        let rule = self.rule;
-        let least = self.trials.iter().filter_map(Trial::held_out).min_by_key(|held_out| held_out.violations);
+        let least = self.trials.iter().filter_map(Trial::weakest).min_by(|a, b| a.excess().total_cmp(&b.excess()));
+        let shown = |verdict: Verdict| match self.rule.common_target() {
+            Some(_) => format!("{:.4}", verdict.measure),
+            None => format!("{:.4} against {}", verdict.measure, number(verdict.target)),
+        };
         let nearest = match least {
             None => "none has a decision on every fold".to_owned(),
-            Some(held_out) if held_out.violations == 0 => {
-                format!(
-                    "even with no violation, {} samples show only {:.4}",
-                    held_out.sample_count,
-                    rule.measure(held_out)
-                )
+            Some(least) if least.held_out.violations == 0 => {
+                format!("even with no violation, {} samples show only {}", least.held_out.sample_count, shown(least))
             }
-            Some(held_out) => format!("the least is {:.4}; try larger radii or smaller risks", rule.measure(held_out)),
+            Some(least) => format!("the least is {}; try larger radii or smaller risks", shown(least)),
         };
-        format!("no setting meets the target of {rule}: {nearest}")
+        format!("no setting meets the target of {}: {nearest}", self.rule)
     }
 
     fn table(&self, detail: Detail) -> Table {
         let (mut table, trials) = (Table::default(), || self.trials.iter());
-        let held_out = |cell: &dyn Fn(Evaluation) -> Cell| -> Vec<Cell> {
-            trials().map(|trial| trial.held_out().map_or(Cell::Empty, cell)).collect()
-        };
+        let weakest = |cell: fn(Verdict) -> Cell| trials().map(move |trial| trial.weakest().map_or(Cell::Empty, cell));
         table.column("radius", trials().map(|trial| Cell::Number(trial.radius())));
         table.column("risk", trials().map(|trial| Cell::Number(trial.risk)));
         table.column("objective", trials().map(|trial| trial.objective().map_or(Cell::Empty, Cell::Number)));
-        table.column("held-out violation", held_out(&|seen| Cell::Share(seen.violation())).into_iter());
+        table.column("held-out violation", weakest(|verdict| Cell::Share(verdict.held_out.violation())));
         if self.rule.confidence.is_some() {
-            table.column("upper bound", held_out(&|seen| Cell::Share(self.rule.measure(seen))).into_iter());
+            table.column("upper bound", weakest(|verdict| Cell::Share(verdict.measure)));
         }
         let verdict = |(row, trial): (usize, &Trial)| match trial.score {
             _ if self.chosen == Some(row) => Cell::Text("chosen".to_owned()),
-            Ok(_) => Cell::Text(if trial.meets_target { "met" } else { "missed" }.to_owned()),
+            Ok(_) => Cell::Text(if trial.meets_target() { "met" } else { "missed" }.to_owned()),
             Err(_) => Cell::Empty,
         };
         table.column("target", trials().enumerate().map(verdict));
@@ -223,6 +204,9 @@ impl Tuning {
         };
         if detail == Detail::Full || trials().any(|trial| family(trial) != family(&self.trials[0])) {
             table.column("over", trials().map(|trial| Cell::Text(trial.description.clone())));
+        }
+        if self.rule.common_target().is_none() {
+            table.column("held to", weakest(|verdict| Cell::Number(verdict.target)));
         }
         table
     }

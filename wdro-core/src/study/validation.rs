@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::evaluation::{Evaluation, check_confidence};
 use super::folds::{Folds, Order};
 use super::grid::{Given, Grid, Setting, axis};
-use super::tuning::{Rule, Score, Trial, Tuning};
+use super::target::Rule;
+use super::tuning::{Score, Trial, Tuning};
 use super::work::{Tally, side_by_side, sorted_out};
 use crate::ambiguity::Ambiguity;
 use crate::clock::Clock;
@@ -77,8 +78,8 @@ impl CrossValidation {
         }
     }
 
-    /// Gives each setting to these constraints too, which must be over the same random vector. The one with the most
-    /// held-out violations is then the one that is held to the target.
+    /// Gives each setting to these constraints too, which must be over the same random vector. Each is held to the
+    /// risk that the model states for it, unless a [`target`](Self::target) is given.
     #[track_caller]
     pub fn together_with(mut self, chances: impl IntoIterator<Item = ChanceId>) -> Self {
         let origin = Location::caller();
@@ -124,7 +125,8 @@ impl CrossValidation {
         Self { order: Order::Contiguous, ..self }
     }
 
-    /// The largest held-out violation that is acceptable, such as 0.1 for 90% safety.
+    /// The largest held-out violation that is acceptable, such as 0.1 for 90% safety. It holds for every constraint
+    /// that is tuned, in place of its own risk.
     #[track_caller]
     pub fn target(self, violation: f64) -> Self {
         Self { target: Some(Given::here(violation)), ..self }
@@ -171,7 +173,7 @@ impl CrossValidation {
             fit
         })?;
         for (trial, fits) in trials.iter_mut().zip(fits.chunks(count)) {
-            trial.record(pooled(fits, study.samples.sample_count()), rule);
+            trial.record(pooled(fits, study.samples.sample_count(), &rule));
         }
 
         Tuning::choose(trials, rule, sense, study.folds.clone(), |row| {
@@ -188,14 +190,17 @@ impl CrossValidation {
         if let Some(confidence) = &self.confidence {
             check_confidence(confidence.value).map_err(|fault| fault.at(confidence.origin))?;
         }
-        let target = match &self.target {
-            Some(target) => target.value,
+        let targets = match &self.target {
+            Some(target) => vec![target.value; self.chances.len()],
             None => {
                 model.validate()?;
-                self.chances.iter().filter_map(|chance| model.risk(chance.value)).fold(1.0, f64::min)
+                let own_risk = |chance: &Given<ChanceId>| {
+                    model.risk(chance.value).ok_or_else(|| foreign("chance constraint").at(chance.origin))
+                };
+                self.chances.iter().map(own_risk).collect::<Result<_>>()?
             }
         };
-        Ok(Rule { target, confidence: self.confidence.as_ref().map(|confidence| confidence.value) })
+        Ok(Rule { targets, confidence: self.confidence.as_ref().map(|confidence| confidence.value) })
     }
 }
 
@@ -276,13 +281,13 @@ fn solve(setting: &Setting, model: &Model, options: &Options, clock: &Clock) -> 
 }
 
 /// One setting's folds together. It has a score only if every fold has a decision.
-fn pooled(fits: &[Result<Fit>], sample_count: usize) -> Result<Score> {
+fn pooled(fits: &[Result<Fit>], sample_count: usize, rule: &Rule) -> Result<Score> {
     let fits = fits.iter().map(|fit| fit.as_ref().map_err(Error::clone)).collect::<Result<Vec<&Fit>>>()?;
-    let totals = (0..fits[0].violations.len()).map(|chance| fits.iter().map(|fit| fit.violations[chance]).sum());
+    let violations = |chance: usize| fits.iter().map(|fit| fit.violations[chance]).sum();
     let unfinished = fits.iter().find(|fit| !matches!(fit.status, Status::Optimal | Status::Conservative));
     Ok(Score {
         status: unfinished.unwrap_or(&fits[0]).status,
         objective: fits.iter().map(|fit| fit.objective).sum::<f64>() / fits.len() as f64,
-        held_out: Evaluation { violations: totals.max().unwrap_or(0), sample_count },
+        weakest: rule.weakest(|chance| Evaluation { violations: violations(chance), sample_count }),
     })
 }

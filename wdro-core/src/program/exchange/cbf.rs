@@ -62,7 +62,8 @@ impl<'a> Cbf<'a> {
             cbf.add_sides(row.lower, merged(&row.entries), row.upper);
         }
         for (index, column) in program.columns.iter().enumerate() {
-            cbf.add_sides(column.domain.lower, Affine::column(index).entries.into(), column.domain.upper);
+            let domain = column.domain.rounded();
+            cbf.add_sides(domain.lower, Affine::column(index).entries.into(), domain.upper);
         }
         program.cones.iter().for_each(|cone| cbf.add_cone(cone));
         cbf

@@ -3,6 +3,9 @@
 //! A row with two sides becomes two rows, since LP's readers differ on ranges and MPS would round their width. A cone
 //! `‖Ax + b‖₂ ≤ cᵀx + d` becomes `Σ uᵢ² − t² ≤ 0` over new columns `u = Ax + b` and `t = cᵀx + d ≥ 0`: the one form in
 //! which solvers recognise it.
+//!
+//! Some readers refuse fractional bounds on an integer, so those are rounded inward. Some refuse crossed bounds too, so
+//! an integer with no value left is fixed at its lower bound, and a row that cannot hold states the upper.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -69,7 +72,7 @@ impl<'a> Flat<'a> {
             row_names: Namer::default(),
         };
         for column in &program.columns {
-            flat.add_column(&column.name, column.domain);
+            flat.add_column(&column.name, column.domain.rounded());
         }
         if program.columns.is_empty() {
             flat.add_column("zero", Domain::between(0.0, 0.0));
@@ -78,6 +81,7 @@ impl<'a> Flat<'a> {
         program.rows.iter().for_each(|row| flat.add_row(row, None));
         program.cones.iter().for_each(|cone| flat.add_cone(cone));
         program.indicators.iter().for_each(|indicator| flat.add_indicator(indicator));
+        (0..program.columns.len()).for_each(|column| flat.uncross(column));
         flat
     }
 
@@ -85,6 +89,20 @@ impl<'a> Flat<'a> {
         self.columns.push(FlatColumn { name: self.column_names.name(name), domain });
         self.costs.push(0.0);
         self.columns.len() - 1
+    }
+
+    fn uncross(&mut self, column: usize) {
+        let FlatColumn { name, domain } = &mut self.columns[column];
+        if domain.lower > domain.upper {
+            self.rows.push(FlatRow {
+                name: self.row_names.name(&format!("{name} upper")),
+                entries: Affine::column(column).entries.into(),
+                relation: Relation::AtMost,
+                side: domain.upper,
+                trigger: None,
+            });
+            domain.upper = domain.lower;
+        }
     }
 
     fn add_row(&mut self, row: &'a Row, trigger: Option<Trigger>) {

@@ -84,6 +84,40 @@ fn every_kind_of_column_and_row_is_read_as_meant() {
     check(&program, &LINEAR, None);
 }
 
+/// Minimises x − y.
+fn two_columns(x: Domain, y: Domain) -> Program {
+    let mut program = Program { objective: affine(&[(0, 1.0), (1, -1.0)], 0.0), ..Program::default() };
+    program.add_column("x".into(), x);
+    program.add_column("y".into(), y);
+    program
+}
+
+#[test]
+fn fractional_bounds_on_integers_are_rounded_inward() {
+    let cases = [
+        ([integer(-2.5, INF), integer(0.5, 3.7)], [integer(-2.0, INF), integer(1.0, 3.0)], -5.0),
+        ([integer(-0.5, 1.5), integer(-INF, -1.2)], [Domain::BINARY, integer(-INF, -2.0)], 2.0),
+        ([integer(3.5, 4.5), integer(-0.9, 0.9)], [integer(4.0, 4.0), integer(0.0, 0.0)], 4.0),
+    ];
+    for ([x, y], [whole_x, whole_y], optimum) in cases {
+        for format in [FileFormat::Lp, FileFormat::Mps, FileFormat::Cbf] {
+            let text = |program: Program| program.export(format).unwrap();
+            assert_eq!(text(two_columns(x, y)), text(two_columns(whole_x, whole_y)));
+        }
+        check(&two_columns(x, y), &LINEAR, Some(optimum));
+    }
+}
+
+#[test]
+fn an_integer_with_no_value_is_infeasible_without_crossed_bounds() {
+    let program = two_columns(integer(2.2, 2.8), Domain::between(0.25, 0.75));
+    let [lp, mps, cbf] = [FileFormat::Lp, FileFormat::Mps, FileFormat::Cbf].map(|f| program.export(f).unwrap());
+    assert!(lp.contains(" x_upper: + 1 x <= 2\nBounds\n x = 3\n 0.25 <= y <= 0.75\n"), "{lp}");
+    assert!(mps.contains(" FX BOUND     x         3\n") && mps.contains(" x_upper   2\n"), "{mps}");
+    assert!(cbf.contains("\n0 -3\n1 -2\n2 -0.25\n"), "{cbf}");
+    check(&program, &LINEAR, None);
+}
+
 #[test]
 fn a_program_without_variables_keeps_its_constant() {
     check(&Program { objective: Affine::constant(3.0), ..Program::default() }, &LINEAR, Some(3.0));

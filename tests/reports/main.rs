@@ -6,3 +6,4 @@ mod infeasible;
 mod json;
 mod prices;
 mod samples;
+mod terminal;

@@ -5,6 +5,7 @@ use std::panic::Location;
 use std::path::PathBuf;
 
 use crate::evidence::Evidence;
+use crate::text::plain;
 
 /// The result of anything in wdro that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -14,7 +15,8 @@ pub(crate) type Origin = &'static Location<'static>;
 
 /// Why there is no answer.
 ///
-/// `Debug` prints the same sentence as `Display`, so `fn main() -> wdro::Result<()>` fails readably.
+/// `Debug` prints the same sentence as `Display`, so `fn main() -> wdro::Result<()>` fails readably. Both spell
+/// out any control character in a name or a path.
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Error {
@@ -191,7 +193,7 @@ impl Error {
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.name, Line(self.location))
+        write!(f, "{} ({})", plain(&self.name), Line(self.location))
     }
 }
 
@@ -199,17 +201,17 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Invalid { message, location, .. } | Self::Unsupported { message, location } => {
-                write!(f, "{}: {message}", Line(location))
+                write!(f, "{}: {}", Line(location), plain(message))
             }
             Self::File { path, row, column, message, location } => {
-                write!(f, "{}: {}", Line(location), path.display())?;
+                write!(f, "{}: {}", Line(location), plain(&path.to_string_lossy()))?;
                 if let Some(row) = row {
                     write!(f, ", row {row}")?;
                 }
                 if let Some(column) = column {
                     write!(f, ", column {column}")?;
                 }
-                write!(f, ": {message}")
+                write!(f, ": {}", plain(message))
             }
             Self::Infeasible { diagnosis } => {
                 f.write_str("the model is infeasible")?;
@@ -222,7 +224,7 @@ impl fmt::Display for Error {
                     }
                 }
             }
-            Self::TooConservative { message } | Self::TargetMissed { message } => f.write_str(message),
+            Self::TooConservative { message } | Self::TargetMissed { message } => f.write_str(&plain(message)),
             Self::Unbounded {} => {
                 f.write_str("the model is unbounded: the objective improves without end; a bound is probably missing")
             }
@@ -230,7 +232,7 @@ impl fmt::Display for Error {
                 f.write_str("a limit was reached before any decision was certified; allow the solver more time")
             }
             Self::Cancelled {} => f.write_str("cancelled before any decision was certified"),
-            Self::Solver { message } => write!(f, "the solver gave no answer that can be trusted: {message}"),
+            Self::Solver { message } => write!(f, "the solver gave no answer that can be trusted: {}", plain(message)),
         }
     }
 }

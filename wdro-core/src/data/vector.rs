@@ -13,6 +13,7 @@ use super::component::{self, Component};
 use super::names::{Names, counted, listed, quoted};
 use crate::error::{Fault, Mistake, Result};
 use crate::limits::{MAX_CELLS, MAX_COMPONENTS, MAX_SAMPLES, SOLVER_INFINITY, check_number, check_size};
+use crate::text::plain;
 
 /// Tells one random vector from every other. Clones share it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -293,7 +294,7 @@ impl fmt::Display for RandomVector {
             Some([first, .., last]) => write!(f, "\n  labels: {} to {}", quoted(first), quoted(last))?,
             _ => {}
         }
-        self.notes().iter().try_for_each(|note| write!(f, "\n  note: {note}"))
+        self.notes().iter().try_for_each(|note| write!(f, "\n  note: {}", plain(note)))
     }
 }
 

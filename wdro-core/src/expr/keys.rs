@@ -8,6 +8,8 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+use crate::text::plain;
+
 /// What can index [`Vars`](crate::Vars) and [`Values`](crate::Values) whose keys are `K`: a `K` with one `&` more or
 /// fewer, or a `&str` in place of other text, alone or in a pair.
 #[diagnostic::on_unimplemented(
@@ -152,7 +154,7 @@ impl<K> Keys<K> {
     #[cold]
     #[track_caller]
     pub fn missing(&self, key: &impl Hash) -> ! {
-        let (name, mut spelling) = (&self.name, Spelling::default());
+        let (name, mut spelling) = (plain(&self.name), Spelling::default());
         key.hash(&mut spelling);
         let key = spelling.parts.join(", ");
         match &*self.indices {

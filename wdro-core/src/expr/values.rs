@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 
 use super::handover;
 use super::keys::{Indices, Key, Keys};
+use crate::text::plain;
 
 /// The values of an array of variables, in the shape declared and under the same keys.
 ///
@@ -60,8 +61,9 @@ impl<K> Values<K> {
         self.values.clone()
     }
 
+    /// A key as it is printed.
     fn label(&self, position: usize) -> String {
-        self.keys.indices.label(position).unwrap_or_default()
+        plain(&self.keys.indices.label(position).unwrap_or_default())
     }
 }
 
@@ -121,10 +123,10 @@ impl<K> fmt::Display for Values<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let precision = f.precision();
         let show = |value: &f64| precision.map_or_else(|| value.to_string(), |digits| format!("{value:.digits$}"));
-        let name = &self.keys.name;
+        let name = plain(&self.keys.name);
         let lines: Vec<String> = match &*self.keys.indices {
             Indices::Grid(axes) if axes.len() == 2 && !self.is_empty() => {
-                let head = std::iter::once(name.to_string()).chain(axes[1].clone().map(|column| column.to_string()));
+                let head = std::iter::once(name).chain(axes[1].clone().map(|column| column.to_string()));
                 let mut table: Vec<Vec<String>> = vec![head.collect()];
                 for (row, values) in axes[0].clone().zip(self.values.chunks(axes[1].len())) {
                     table.push(std::iter::once(row.to_string()).chain(values.iter().map(show)).collect());

@@ -243,6 +243,9 @@ def propose(tame, model):
         x = program.decision(values)
         polished = polish(model, x, [values[binaries] > 0.5 for binaries in program.binaries])
         decisions += [x, *polished]
+        # A search that ran out of nodes would do so again.
+        if len(polished) == len(MARGINS) and program.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            break
 
         # Search again if the choice left no room for a margin, or owed its cost to a 2-norm that was too short.
         understated = program.add_tangents(values)

@@ -136,13 +136,12 @@ fn new_samples_may_come_in_another_order() {
 }
 
 #[test]
-fn new_samples_with_no_name_in_common_go_by_position() {
-    let (ξ, rows) = (yields(CROPS), [[50.0, 0.0, 0.0], [0.0, 50.0, 50.0], [0.0, 50.0, 50.0], [0.0, 50.0, 50.0]]);
-    let other = RandomVector::from_rows(rows).unwrap().with_names(["a", "b", "c"]).unwrap();
+fn new_samples_with_no_name_in_common_are_refused() {
+    let (ξ, other) = (yields(CROPS), yields(["a", "b", "c"]));
     let (mut model, enough) = barn(&ξ);
-    assert_eq!(model.solve().unwrap().violation_on(enough, &other).unwrap(), 0.25);
+    assert_refused(model.solve().unwrap().violation_on(enough, &other), "only in the new samples");
     model.set_samples(&ξ, &other);
-    assert_eq!(model.solve().unwrap().objective().round(), 52.0);
+    assert_refused(model.solve(), "only in the new samples");
 }
 
 #[test]

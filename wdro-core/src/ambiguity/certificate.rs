@@ -96,7 +96,7 @@ impl Certificate {
 
     /// The share of other samples, such as held-out ones, that are unsafe under this decision.
     ///
-    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
+    /// Named columns may come in any order, and must have the declared names.
     #[track_caller]
     pub fn violation_on(&self, samples: &RandomVector) -> Result<f64> {
         let origin = Location::caller();

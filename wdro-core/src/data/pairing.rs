@@ -14,7 +14,7 @@ pub(crate) enum Pairing {
 }
 
 impl Pairing {
-    /// The one rule: by name if the names are the same, and by position if they have nothing to do with each other.
+    /// By name if the names are the same, and by position if they have nothing to do with each other.
     fn of<'a>(components: &'a [String], others: &'a [String]) -> Result<Self, Unmatched<'a>> {
         match match_up(components, others) {
             Ok(components) => Ok(Self::ByName(components)),
@@ -59,15 +59,16 @@ impl RandomVector {
         };
         let mut samples = self.samples().clone();
         if let Some(own) = self.names() {
-            let pairing = Pairing::of(names, own).map_err(|unmatched| {
+            // Columns that are all called something else are likely to hold something else.
+            let components = match_up(names, own).map_err(|unmatched| {
                 let message = format!(
                     "new samples are paired with the components by name, but {}; rename them with `with_names`",
                     unmatched.describe("the new samples")
                 );
                 Fault::new(Mistake::Dimension, message)
             })?;
-            for column in 0..self.dim() {
-                samples.set_column(pairing.component(column), &self.samples().column(column));
+            for (column, component) in components.into_iter().enumerate() {
+                samples.set_column(component, &self.samples().column(column));
             }
         }
         Self::new(samples, Some(names.to_vec()), self.labels().map(<[String]>::to_vec))

@@ -185,7 +185,7 @@ impl Model {
     }
 
     /// Makes everything over `vector` use the samples of `samples`, which must have the same components.
-    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
+    /// Named columns may come in any order, and must have the declared names.
     ///
     /// `vector` is always the one that the model was written with, however often this is called.
     #[track_caller]

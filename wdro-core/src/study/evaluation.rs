@@ -26,7 +26,7 @@ pub struct Evaluation {
 
 impl Solution {
     /// Counts the samples, such as held-out ones, at which the decision breaks a chance constraint.
-    /// Named columns may come in any order: they are paired by the rule of [`RandomVector::dot`].
+    /// Named columns may come in any order, and must have the declared names.
     ///
     /// ```
     /// use wdro::prelude::*;

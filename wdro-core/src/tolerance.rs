@@ -66,6 +66,8 @@ pub(crate) const TINY_THRESHOLD: f64 = 1e-4;
 pub(crate) const CLEARLY_UNSAFE: f64 = 1e-5;
 /// A number past this swamps an LP's other numbers. It is not used as a big-M, nor written in as a bound.
 pub(crate) const FAR: f64 = 1e6;
+/// Past this, an LP's rounding is as large as its tolerance on an integer, which is then treated as continuous.
+pub(crate) const VAST_INTEGER: f64 = 1e9;
 /// A cut with a coefficient past this on the problem's columns, as a wild sample's has, is scaled down to it.
 pub(crate) const LARGEST_IN_CUT: f64 = 1e3;
 /// An objective this small at the incumbent is lost in the LP's tolerance, so the problem is scaled again.

@@ -2,12 +2,12 @@
 //! units the user chose. Every factor is a power of two, so nothing is rounded.
 
 use super::problem::{Block, Problem, Rule};
-use super::units::{Link, column_units, condition_link, finite_size, median, power_of_two};
+use super::units::{LEAST_SPREAD, Link, column_units, condition_link, finite_size, median, power_of_two};
 use crate::ambiguity::Strictness;
 use crate::expr::{Affine, Entry, Interval};
 use crate::model::{Kind, Sense};
 use crate::program::Row;
-use crate::tolerance::{FAR, STRICT_MARGIN};
+use crate::tolerance::{FAR, STRICT_MARGIN, VAST_INTEGER};
 
 /// One unit of a column may cost at most this many times the objective's size at an anchor.
 const DEAREST: f64 = 100.0;
@@ -43,22 +43,36 @@ impl Scaling {
         let is_continuous = |column: usize| program.columns[column].domain.kind == Kind::Continuous;
         let conditions: Vec<Vec<Link>> =
             problem.blocks.iter().map(|block| block.conditions.iter().map(condition_link).collect()).collect();
-        let mut sizes = column_units(problem, ranges, &conditions);
+        let guesses = column_units(problem, ranges, &conditions);
+        let mut sizes = guesses.clone();
         for (column, value) in anchor.iter().flat_map(|anchor| anchor.point.iter().enumerate()) {
-            if is_continuous(column) && *value != 0.0 && value.abs() < sizes[column] / FAR {
+            let ratio = value.abs() / sizes[column];
+            let is_off = if is_continuous(column) {
+                ratio > FAR || ratio > 0.0 && ratio < 1.0 / FAR
+            } else {
+                ratio > VAST_INTEGER
+            };
+            if is_off {
                 sizes[column] = power_of_two(value.abs());
             }
         }
 
         let terms = |entries: &[Entry]| entries.iter().map(|e| e.value.abs() * sizes[e.column]).collect::<Vec<_>>();
-        let row_unit = |row: &Row| power_of_two(middle(&terms(&row.entries)).unwrap_or(finite_size(row.sides())));
+        // Beside a term that has turned out huge, the others are lost in any case.
+        let least_unit = |entries: &[Entry]| {
+            let huge = entries.iter().filter(|entry| sizes[entry.column] > guesses[entry.column]);
+            huge.map(|entry| LEAST_SPREAD * entry.value.abs() * sizes[entry.column]).fold(0.0, f64::max)
+        };
+        let row_unit = |row: &Row| {
+            power_of_two(middle(&terms(&row.entries)).unwrap_or(finite_size(row.sides())).max(least_unit(&row.entries)))
+        };
         let block_unit = |(block, links): (&Block, &Vec<Link>)| {
             let mut units = Vec::new();
             for (condition, link) in block.conditions.iter().zip(links) {
                 let by_data = condition.has_constant_normal() && link.constant > 0.0;
                 units.push(if by_data { link.constant } else { median(terms(&link.entries)).max(link.constant) });
             }
-            power_of_two(median(units))
+            power_of_two(links.iter().map(|link| least_unit(&link.entries)).fold(median(units), f64::max))
         };
         let rows = program.rows.iter().map(row_unit).collect();
         let blocks = problem.blocks.iter().zip(&conditions).map(block_unit).collect();
@@ -100,6 +114,10 @@ impl Scaling {
         for (column, unit) in program.columns.iter_mut().zip(&self.columns) {
             column.domain.lower /= unit;
             column.domain.upper /= unit;
+            if *unit != 1.0 {
+                // A vast integer is searched for as a real number, which the judge rounds.
+                column.domain.kind = Kind::Continuous;
+            }
         }
         program.sense = Sense::Minimize;
         self.rescale(&mut program.objective, self.objective);
@@ -140,7 +158,9 @@ impl Scaling {
     fn unit_of<'a>(&self, expressions: impl IntoIterator<Item = &'a Affine>) -> f64 {
         let term = |entry: &Entry| entry.value.abs() * self.columns[entry.column];
         let size = |expression: &Affine| expression.entries.iter().map(term).fold(expression.constant.abs(), f64::max);
-        power_of_two(median(expressions.into_iter().map(size).collect()))
+        let sizes: Vec<f64> = expressions.into_iter().map(size).collect();
+        let greatest = sizes.iter().copied().fold(0.0, f64::max);
+        power_of_two(median(sizes).max(greatest / FAR.sqrt()))
     }
 }
 

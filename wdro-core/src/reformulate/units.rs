@@ -9,7 +9,7 @@ use crate::model::Kind;
 use crate::program::Row;
 
 /// A condition's unit is the spread of its data, but no less than this share of their size.
-const LEAST_SPREAD: f64 = 1.0 / 1024.0;
+pub(super) const LEAST_SPREAD: f64 = 1.0 / 1024.0;
 
 /// Terms that are added up or compared, and so are likely to be of one size.
 pub(super) struct Link {

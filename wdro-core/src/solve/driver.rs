@@ -104,8 +104,9 @@ fn search(
         let options = SearchOptions { retry: if is_last { Retry::Never } else { Retry::Rescaled }, ..options.clone() };
         let context = Context::new(&prepared.problem, &options, clock, &prepared);
         if let Some(Best { incumbent, anchor }) = found.best.take() {
+            let choice = incumbent.choice.rounding(&context.integers, &anchor.point);
+            context.offer(prepared.rescaled(incumbent.candidate, &anchor), &choice);
             context.log(format_args!("rescaled around the best decision"), f64::NEG_INFINITY);
-            context.offer(prepared.rescaled(incumbent.candidate, &anchor), &incumbent.choice);
         }
         let bound = match method {
             Method::Cvar => solve_convex(&context)?,

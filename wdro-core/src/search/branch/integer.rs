@@ -3,12 +3,17 @@
 use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
 use crate::search::convex::{split_integer, undecided_integer};
+use crate::tolerance::FAR;
 
 pub(super) struct Integers;
 
 impl BranchingRule for Integers {
-    fn at_optimum(&self, scene: Scene, _: Option<&Shortage>) -> Option<Branching> {
-        Some(split(scene, scene.context.most_fractional(scene.master.probe().values)?))
+    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
+        let (context, values) = (scene.context, scene.master.probe().values);
+        let position = context.most_fractional(values)?;
+        // So far out, a step of 1 changes nothing, and it is the samples that must bring the point back.
+        let is_far = context.integers.iter().any(|&column| values[column].abs() > FAR);
+        (!is_far || shortage.is_none()).then(|| split(scene, position))
     }
 
     fn blindly(&self, scene: Scene) -> Option<Branching> {

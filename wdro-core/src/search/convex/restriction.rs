@@ -159,6 +159,7 @@ impl<'a> Restriction<'a> {
             };
             let mut cuts: Vec<_> = self.context.skeleton.tangents(self.master.probe(), tolerance).collect();
             self.rows.separate(self.context, self.master.probe(), tolerance, &mut cuts);
+            cuts.retain(|cut| self.master.could_enforce(cut));
             stalled = if last == self.point() { stalled + 1 } else { 0 };
             if cuts.is_empty() || stalled == STALL {
                 return Ok(outcome);

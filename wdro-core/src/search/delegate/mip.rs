@@ -62,7 +62,12 @@ pub(super) fn settle_ray(
     Ok(job.if_trustworthy(bound))
 }
 
-fn too_wide(context: &Context, program: &Program) -> Option<Span> {
+pub(crate) fn has_tiny_threshold(block: &Block) -> bool {
+    matches!(block.rule, Rule::Budget { tail, budget } if budget > 0.0 && budget < TINY_THRESHOLD * tail.mass())
+}
+
+/// The span that is more than SCIP's tolerances can carry, if a program has one.
+pub(crate) fn too_wide(context: &Context, program: &Program) -> Option<Span> {
     let range = |column: usize| match program.columns[column].domain.range() {
         own if column < context.problem.program.columns.len() => {
             own.meet(context.reach().of(&context.skeleton, column))
@@ -113,10 +118,6 @@ impl<'j, 'a> Job<'j, 'a> {
     /// An answer that is contradicted, or that no repair brings within the gap, earns a second and more careful attempt.
     fn solve(&mut self) -> Result<f64> {
         let context = self.restriction.context;
-        let has_tiny_threshold = |block: &Block| match block.rule {
-            Rule::Budget { tail, budget } => budget > 0.0 && budget < TINY_THRESHOLD * tail.mass(),
-            Rule::Count { .. } => false,
-        };
         let mut care = if context.problem.blocks.iter().any(has_tiny_threshold) { Care::Utmost } else { Care::Usual };
         let mut bound = f64::NEG_INFINITY;
         loop {

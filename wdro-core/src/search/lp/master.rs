@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::expr::{Affine, Entry, Interval};
 use crate::scip::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
 use crate::statistics::Tally;
-use crate::tolerance::LARGEST_IN_CUT;
+use crate::tolerance::{LARGEST_IN_CUT, LP_FEASIBILITY};
 
 /// Costs are multiplied by this to bring reduced costs out from under the solver's tolerance.
 const MAGNIFICATION: f64 = 65_536.0;
@@ -189,6 +189,13 @@ impl<'a> Master<'a> {
         } else {
             1.0
         }
+    }
+
+    /// Whether the last point or ray breaks a cut by more than the solver's tolerance and rounding explain.
+    pub fn could_enforce(&self, cut: &Cut) -> bool {
+        let (probe, scale) = (self.probe(), self.scale_of(cut));
+        let rounding = 4.0 * f64::EPSILON * cut.row.magnitude_at(probe.values);
+        -probe.of(&cut.row) > LP_FEASIBILITY / scale + if probe.is_ray() { 0.0 } else { rounding }
     }
 
     fn first_cut(&self) -> usize {

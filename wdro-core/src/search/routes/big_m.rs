@@ -1,12 +1,13 @@
 //! The paper's own program, on SCIP.
 
 use super::convex::{solve_convex, warm_start};
+use super::exact::solve_exact;
 use crate::error::Result;
 use crate::expr::Affine;
 use crate::reformulate::{Block, BlockBounds, Cardinality, Rule, big_m};
 use crate::scip::LpOutcome;
 use crate::search::convex::Restriction;
-use crate::search::delegate::{Scope, branch_and_cut};
+use crate::search::delegate::{Scope, branch_and_cut, has_tiny_threshold, too_wide};
 use crate::search::lp::{Cut, Subject};
 use crate::search::propagate::{Effort, bound_root};
 use crate::search::state::{Bound, Context};
@@ -18,23 +19,32 @@ pub(crate) struct BigMBounds {
     pub cardinalities: Vec<Cardinality>,
 }
 
+/// Where SCIP could not be trusted with the program, or fails on it, the exact search takes over.
 pub(crate) fn solve_big_m(context: &Context) -> Result<Bound> {
     if context.problem.blocks.is_empty() {
         return solve_convex(context);
     }
     let mut restriction = Restriction::new(context)?;
     warm_start(&mut restriction)?;
-    let BigMBounds { bounds, cardinalities } = under_incumbent(context)?;
+    let BigMBounds { bounds, mut cardinalities } = under_incumbent(context)?;
+    for (block, cardinality) in context.problem.blocks.iter().zip(&mut cardinalities) {
+        // Within SCIP's tolerance such a budget is met by t = 0, at which giving up a sample costs nothing.
+        if has_tiny_threshold(block) {
+            *cardinality = Cardinality::Needed;
+        }
+    }
     let bounds: Vec<BlockBounds> = bounds.into_iter().map(BlockBounds::without_far).collect();
-    let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
-    context.begin(Phase::Tree);
-    branch_and_cut(
-        &mut restriction,
-        big_m(context.problem, &bounds, &cardinalities),
-        &near,
-        Scope::Whole,
-        &context.clock,
-    )
+    let program = big_m(context.problem, &bounds, &cardinalities);
+    if too_wide(context, &program).is_none() {
+        let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
+        context.begin(Phase::Tree);
+        let bound = branch_and_cut(&mut restriction, program, &near, Scope::Whole, &context.clock)?;
+        if bound.value >= context.cutoff() || context.clock.is_up() || context.was_stopped() {
+            return Ok(bound);
+        }
+    }
+    context.log(format_args!("beyond SCIP's tolerances, so the exact search takes over"), f64::NEG_INFINITY);
+    solve_exact(context, None)
 }
 
 /// For a program that is to be printed or solved elsewhere.

@@ -12,11 +12,12 @@ use super::options::{Retry, SearchOptions};
 use crate::clock::{Cancel, Clock};
 use crate::error::Result;
 use crate::model::Kind;
+use crate::program::Column;
 use crate::reformulate::Problem;
 use crate::scip::LpOutcome;
 use crate::search::lp::{Checked, Demand, Master, Reach, Skeleton};
 use crate::statistics::Phase;
-use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY};
+use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY, VAST_INTEGER};
 
 /// With no more integers than this, branching on them here is quicker than giving SCIP every sample's rows.
 const FEW_INTEGERS: usize = 64;
@@ -129,7 +130,10 @@ impl<'a> Context<'a> {
         self.cutoff.store((candidate.cost - allowed).min(self.cutoff()).to_bits(), Ordering::Relaxed);
         self.cost.store(candidate.cost.to_bits(), Ordering::Relaxed);
         self.options.scoreboard.note_best(self.judge.objective(candidate.cost));
-        if candidate.size < FAINT_OBJECTIVE || candidate.point.iter().any(|value| value.abs() > FAR) {
+        let is_far = |(value, column): (&f64, &Column)| {
+            value.abs() > if column.domain.kind == Kind::Integer { VAST_INTEGER } else { FAR }
+        };
+        if candidate.size < FAINT_OBJECTIVE || candidate.point.iter().zip(&self.problem.program.columns).any(is_far) {
             self.ask_for_rescaling();
         }
         *incumbent = Some(Incumbent { candidate, choice: choice.clone() });

@@ -1,6 +1,6 @@
 //! Times the exact method beside the paper's big-M program and the quantile formulation, on the same SCIP.
 //!
-//! usage: cargo bench --bench solver -- [--quick] [--threads N] [--data FOLDER] [PART OF A ROW'S NAME]
+//! usage: cargo bench --bench solver -- [--quick] [--alone] [--threads N] [--data FOLDER] [PART OF A ROW'S NAME]
 
 mod cases;
 #[path = "../../examples/paper/instances.rs"]
@@ -13,25 +13,30 @@ use std::time::{Duration, Instant};
 
 use cases::Case;
 use instances::{Transport, ten_radii};
+use wdro::Statistics;
 use wdro::prelude::*;
 
-#[derive(Clone, Copy)]
 struct Run {
     seconds: f64,
     proven: bool,
     /// Infinite where there is no decision or no bound.
     gap: f64,
     objective: Option<f64>,
+    statistics: Statistics,
 }
 
 fn run(model: &Model, options: &Options, limit: f64) -> wdro::Result<Run> {
     let start = Instant::now();
     let result = model.solve_with(&options.clone().time_limit(Duration::from_secs_f64(limit)));
-    let nothing = |proven| Run { seconds: start.elapsed().as_secs_f64(), proven, gap: f64::INFINITY, objective: None };
+    let (seconds, statistics) = (start.elapsed().as_secs_f64(), Statistics::default());
+    let nothing = |proven| Run { seconds, proven, gap: f64::INFINITY, objective: None, statistics };
     match result {
-        Ok(s) => {
-            Ok(Run { gap: s.gap().unwrap_or(f64::INFINITY), objective: Some(s.objective()), ..nothing(s.is_optimal()) })
-        }
+        Ok(solution) => Ok(Run {
+            gap: solution.gap().unwrap_or(f64::INFINITY),
+            objective: Some(solution.objective()),
+            statistics: solution.statistics().clone(),
+            ..nothing(solution.is_optimal())
+        }),
         Err(wdro::Error::Infeasible { .. }) => Ok(nothing(true)),
         Err(wdro::Error::LimitReached { .. }) => Ok(nothing(false)),
         Err(error) => Err(error),
@@ -75,7 +80,8 @@ fn peak_megabytes() -> Option<f64> {
     Some(kilobytes / 1024.0)
 }
 
-fn print_row(case: &Case, options: &Options, longest_baseline: f64) -> Result<(), Box<dyn Error>> {
+/// Returns the statistics of the instance whose time is the median.
+fn print_row(case: &Case, options: &Options, longest_baseline: f64) -> Result<Statistics, Box<dyn Error>> {
     let instances = (case.build)()?;
     peak_megabytes();
     let exact: Vec<Run> = instances.iter().map(|i| run(&i.stated, options, case.limit)).collect::<Result<_, _>>()?;
@@ -97,7 +103,18 @@ fn print_row(case: &Case, options: &Options, longest_baseline: f64) -> Result<()
     let quantile = beside(instances.iter().filter_map(|i| i.quantile.as_ref()).collect(), Method::Exact, limit)?;
     let big_m = beside(instances.iter().map(|i| &i.stated).collect(), Method::BigM, limit.min(10.0))?;
     println!("| {} | {seconds:.3} s | {slowest:.3} s | {proven} | {memory} | {quantile} | {big_m} |", case.name);
-    Ok(())
+    Ok(exact.into_iter().find(|run| run.seconds == seconds).map(|run| run.statistics).unwrap_or_default())
+}
+
+fn print_work(rows: &[(&str, Statistics)]) {
+    println!("\n| Median instance | Nodes | LP iterations | Cuts | Seconds |\n|---|---|---|---|---|");
+    for (name, statistics) in rows {
+        let cuts: Vec<String> = statistics.cuts().map(|(family, count)| format!("{family} {count}")).collect();
+        let phases: Vec<String> =
+            statistics.phases().map(|(phase, time)| format!("{phase} {:.3}", time.as_secs_f64())).collect();
+        let (nodes, iterations) = (statistics.nodes(), statistics.lp_iterations());
+        println!("| {name} | {nodes} | {iterations} | {} | {} |", cuts.join(", "), phases.join(", "));
+    }
 }
 
 /// For each size in the paper's tables, the median time at the smallest radius, and the worst median at any other.
@@ -124,22 +141,29 @@ fn print_grid(options: &Options, sizes: &[usize]) -> wdro::Result<()> {
 fn main() -> Result<(), Box<dyn Error>> {
     let (mut quick, mut filter, mut options, mut cases) =
         (false, String::new(), Options::new().threads(1), cases::generated());
+    let mut alone = false;
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--bench" => {}
             "--quick" => quick = true,
+            "--alone" => alone = true,
             "--threads" => options = options.threads(arguments.next().ok_or("--threads needs a number")?.parse()?),
             "--data" => cases.extend(cases::real(arguments.next().ok_or("--data needs a folder")?.as_ref())),
             other if other.starts_with('-') => return Err(format!("unknown option {other}").into()),
             _ => filter = argument,
         }
     }
+    if alone {
+        cases.iter_mut().for_each(|case| case.patience = 0.0);
+    }
     println!("| Instances | Exact, median | Slowest | Proven | Peak memory | Quantile ÷ exact | Big-M ÷ exact |");
     println!("|---|---|---|---|---|---|---|");
+    let mut work = Vec::new();
     for case in cases.iter().filter(|case| (case.quick || !quick) && case.name.contains(&filter)) {
-        print_row(case, &options, if quick { 8.0 } else { 120.0 })?;
+        work.push((case.name.as_str(), print_row(case, &options, if quick { 8.0 } else { 120.0 })?));
     }
+    print_work(&work);
     if "grid".contains(&filter) {
         print_grid(&options, if quick { &[10, 50] } else { &[10, 20, 30, 40, 50] })?;
     }

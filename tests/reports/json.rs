@@ -28,7 +28,7 @@ fn schema_one_by_hand() {
     found["chance_constraints"][0]["nearly_unsafe"].as_array_mut().unwrap().sort_by_key(|s| s["position"].as_u64());
     let expected = json!({
         "schema": 1, "status": "optimal", "method": "exact", "sense": "minimize",
-        "objective": 61.0, "bound": found["bound"], "gap": 0.0,
+        "objective": 61.0, "bound": found["bound"], "gap": 0.0, "evidence": "checked", "doubt": null,
         "variables": [
             {"name": "stock", "key": "0", "value": 7.0},
             {"name": "stock", "key": "1", "value": 9.0},

@@ -47,6 +47,8 @@ pub(crate) const MOST_CANCELLATION: f64 = 1e3;
 /// In a column that nothing bounds, a reduced cost this small beside its terms is taken as zero. No multipliers in
 /// floating point could make it exactly so. The bound is then exact for coefficients that differ by this share.
 pub(crate) const ZERO_REDUCED_COST: f64 = 1e-12;
+/// A bound within this share of the objective, which is itself rounded, is reported as equal to it.
+pub(crate) const SAME_COST: f64 = 1e-13;
 /// A quantity that is worked out in many steps is loosened by this share before it is compared or rounded to a whole
 /// number. That is far more than rounding can add up to.
 pub(crate) const SAFETY: f64 = 1e-9;

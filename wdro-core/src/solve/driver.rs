@@ -15,6 +15,7 @@ use crate::reformulate::Anchor;
 use crate::scip::check_version;
 use crate::search::{Bound, Context, Incumbent, Retry, SearchOptions, solve_big_m, solve_convex, solve_exact};
 use crate::statistics::Phase;
+use crate::tolerance::SAME_COST;
 
 /// The most searches in one solve. Each after the first is scaled around the best decision so far.
 const ATTEMPTS: usize = 4;
@@ -81,8 +82,9 @@ pub(crate) fn solve_checked(
         Ending::Unproven => Status::Unproven,
     };
     let (objective, sign, evidence) = (best.anchor.objective, model.sense.sign(), bound.evidence);
-    let bound =
-        (conservative.is_none() && bound.value.is_finite()).then(|| sign * bound.value.min(sign * objective) + 0.0);
+    let is_met = bound.value >= sign * objective - SAME_COST * objective.abs();
+    let bound = if is_met { objective } else { sign * bound.value + 0.0 };
+    let bound = (conservative.is_none() && bound.is_finite()).then_some(bound);
     let outcome = Outcome { status, method, objective, bound, evidence, doubt, anchor };
     Ok(Solution::new(Arc::clone(model), best.incumbent, outcome, &search_options.tally, clock))
 }

@@ -273,7 +273,7 @@ impl fmt::Display for Solution {
         write!(f, "{} ({} method, {:.3} s)", self.status(), self.method(), self.time.as_secs_f64())?;
         write!(f, "\nobjective {}", number(self.objective()))?;
         if let (Some(bound), Some(gap)) = (self.bound(), self.gap()) {
-            write!(f, ", bound {} ({}), gap {:.4}%", number(bound), self.outcome.evidence, 100.0 * gap)?;
+            write!(f, ", bound {}, gap {:.4}% ({})", number(bound), 100.0 * gap, self.outcome.evidence)?;
         }
         if let Some(doubt) = self.doubt() {
             write!(f, "\n{}", plain(doubt))?;

@@ -3,7 +3,7 @@
 use crate::expr::{Affine, Interval};
 use crate::model::Kind;
 use crate::program::{Column, Cone, Row};
-use crate::tolerance::INTEGRALITY;
+use crate::tolerance::{INTEGRALITY, SAFETY};
 
 /// Passes over the rows. A chain of implications that is longer than this is left to the LP.
 const PASSES: usize = 8;
@@ -17,6 +17,9 @@ pub(crate) fn implied_ranges(columns: &[Column], rows: &[&Row], ranges: &mut [In
     for _ in 0..PASSES {
         let mut progress = false;
         for row in rows {
+            if !might_narrow(row, ranges) {
+                continue;
+            }
             // Sums of the terms after each one and before it, since taking a huge term out of a total loses the rest.
             after.clear();
             after.push(Interval::point(0.0));
@@ -42,6 +45,25 @@ pub(crate) fn implied_ranges(columns: &[Column], rows: &[&Row], ranges: &mut [In
             return;
         }
     }
+}
+
+/// A quick test in plain arithmetic: a side narrows nothing if it leaves room for any one term to go all the way.
+fn might_narrow(row: &Row, ranges: &[Interval]) -> bool {
+    let has_no_room = |sign: f64, side: f64| {
+        let (mut room, mut widest, mut endless) = (side, 0.0_f64, 0);
+        for entry in &row.entries {
+            let (value, range) = (sign * entry.value, ranges[entry.column]);
+            let least = value * if value > 0.0 { range.lower } else { range.upper };
+            if least.is_finite() {
+                room -= least
+            } else {
+                endless += 1
+            }
+            widest = widest.max(value.abs() * range.width());
+        }
+        endless <= 1 && room < (1.0 - SAFETY) * widest
+    };
+    row.upper.is_finite() && has_no_room(1.0, row.upper) || row.lower.is_finite() && has_no_room(-1.0, -row.lower)
 }
 
 fn has_moved(old: f64, new: f64) -> bool {

@@ -38,9 +38,6 @@ mod state;
 
 mod node;
 
-#[cfg(test)]
-mod fixture;
-
 mod cuts;
 
 mod relaxation;
@@ -58,6 +55,9 @@ mod heuristics;
 mod tree;
 
 mod routes;
+
+#[cfg(test)]
+mod tests;
 
 pub(crate) use convex::{Restricted, Restriction, Rigour};
 pub(crate) use delegate::widest_span;

@@ -5,8 +5,6 @@ mod integer;
 mod level;
 mod sample;
 mod shortage;
-#[cfg(test)]
-mod tests;
 mod window;
 
 use shortage::Shortage;

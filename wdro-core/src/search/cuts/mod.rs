@@ -6,8 +6,6 @@ mod product;
 mod safe_samples;
 mod shortfall;
 mod tangents;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 

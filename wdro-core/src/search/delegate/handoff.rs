@@ -54,3 +54,25 @@ fn translate(context: &Context, node: &Node, split: &[SplitColumns], cut: &Affin
     }
     Some(Affine::new(entries, constant))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::translate;
+    use crate::expr::{Affine, Entry};
+    use crate::reformulate::split;
+    use crate::search::node::Node;
+    use crate::search::tests::fixture::for_each_tiny_problem;
+
+    #[test]
+    fn a_cut_on_a_column_that_scip_lacks_is_left_out() {
+        for_each_tiny_problem(|context, _| {
+            let (node, columns) = (Node::root(context), &context.skeleton.blocks[0]);
+            let split = split(context.problem, &node.block_bounds(context)).blocks;
+            let on = |column| {
+                translate(context, &node, &split, &Affine::new(vec![Entry::new(0, 1.0), Entry::new(column, 1.0)], 0.0))
+            };
+            assert!(on(columns.threshold).is_some() && on(columns.given_up(0)).is_some());
+            assert!([columns.length, columns.count, columns.product].into_iter().all(|column| on(column).is_none()));
+        });
+    }
+}

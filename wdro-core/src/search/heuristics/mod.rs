@@ -4,8 +4,6 @@
 
 mod local;
 mod rounding;
-#[cfg(test)]
-mod tests;
 mod walk;
 
 pub(super) use local::descend;

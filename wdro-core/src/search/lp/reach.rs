@@ -44,9 +44,9 @@ impl Reach {
             ranges[columns.product] = spent;
             shortfalls.push(spent);
         }
-        if !problem.blocks.is_empty() {
-            implied_ranges(&program.columns, &rows, &mut ranges);
-        }
+        // What is new concerns only the blocks' own rows.
+        let own: Vec<&Row> = program.rows[problem.program.rows.len()..].iter().collect();
+        implied_ranges(&program.columns, &own, &mut ranges);
         Self { columns: ranges, shortfalls }
     }
 

@@ -7,8 +7,6 @@ mod hopeless;
 mod pairwise;
 mod reduced_cost;
 mod region;
-#[cfg(test)]
-mod tests;
 mod tighten;
 
 pub(super) use tighten::{Effort, bound_root};

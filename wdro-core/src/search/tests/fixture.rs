@@ -1,0 +1,192 @@
+//! Tiny problems in two variables, the canonical points of their decisions on a grid, and a walk through their trees.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::ambiguity::{Exponent, Strictness, Tail};
+use crate::clock::Clock;
+use crate::expr::{Affine, Entry, Interval};
+use crate::model::{Domain, Kind};
+use crate::program::Program;
+use crate::reformulate::{Block, Fate, Problem, Rule, SampledCondition};
+use crate::search::branch::{self, Scene};
+use crate::search::node::{BlockView, Node};
+use crate::search::propagate::{Change, Propagators, Visit};
+use crate::search::relaxation::{Patience, Relaxation, Relaxed};
+use crate::search::state::{Bound, Context, SearchOptions, Unjudged, Verdict};
+
+pub const TOLERANCE: f64 = 1e-7;
+
+/// A value for each of the skeleton's columns.
+pub type Point = Vec<f64>;
+
+pub fn for_each_tiny_problem(mut test: impl FnMut(&Context, &[Point])) {
+    for seed in 0..48 {
+        let (problem, options) = (problem(seed), SearchOptions::default());
+        let judge = Unjudged(&problem);
+        let context = Context::new(&problem, &options, &Clock::unlimited(), &judge);
+        let step = if context.integers.is_empty() { 1 } else { 5 };
+        let grid = (0..=20).step_by(step).flat_map(|a| (0..=20).map(move |b| [f64::from(a) / 5.0, f64::from(b) / 5.0]));
+        let points: Vec<Point> = grid.filter_map(|x| canonical_point(&context, x, 0.0)).collect();
+        test(&context, &points);
+    }
+}
+
+/// The seed's digits choose a constant or a varying normal, a budget or a count, an integer, and the norm.
+fn problem(seed: u64) -> Problem {
+    let (mut rng, samples) = (ChaCha8Rng::seed_from_u64(seed), 14);
+    let (varies, counts, has_integer, is_euclidean) = (seed % 2 == 1, seed % 6 >= 4, seed % 5 == 0, seed % 4 == 1);
+    let mut draw = |low: f64, high: f64| rng.random_range(low..high);
+    let pair = |a, b| Affine::new(vec![Entry::new(0, a), Entry::new(1, b)], 0.0);
+
+    let mut program = Program { objective: pair(draw(1.0, 2.0), draw(1.0, 2.0)), ..Program::default() };
+    for kind in [if has_integer { Kind::Integer } else { Kind::Continuous }, Kind::Continuous] {
+        program.add_column(String::new(), Domain { lower: 0.0, upper: 4.0, kind });
+    }
+    let variables = vec![Affine::column(0), Affine::column(1)];
+    let mut conditions = Vec::new();
+    for m in 0..if varies { 1 + seed / 24 } else { 2 } {
+        let mut column = |count: usize, low, high| (0..count).map(|_| draw(low, high)).collect::<Vec<f64>>();
+        let (base, features, loads, offsets) = match varies {
+            true => (Affine::default(), variables.clone(), column(2 * samples, 0.0, 2.0), vec![-2.0; samples]),
+            false => {
+                (pair(1.0 - 0.8 * m as f64, 0.2 + 0.8 * m as f64), Vec::new(), Vec::new(), column(samples, -3.5, 0.0))
+            }
+        };
+        conditions.push(SampledCondition { base, features, loads, offsets, strictness: Strictness::Weak });
+    }
+    let rule = match counts {
+        true => Rule::Count { allowed: 4 },
+        false => Rule::Budget { tail: Tail::new(0.33, samples), budget: draw(0.02, 0.3) },
+    };
+    let normals = if varies && !counts { vec![variables] } else { Vec::new() };
+    let dual = if is_euclidean { Exponent::TWO } else { Exponent::INFINITY };
+    let block =
+        Block { name: String::new(), chance: 0, samples, rule, conditions, normals, dual, least_threshold: 0.0 };
+    Problem { blocks: vec![block], declared: 2, ..Problem::convex(program) }
+}
+
+/// `None` unless the decision meets the chance constraint once every slack is raised by `grace`.
+pub fn canonical_point(context: &Context, x: [f64; 2], grace: f64) -> Option<Point> {
+    let (block, columns) = (&context.problem.blocks[0], &context.skeleton.blocks[0]);
+    let slacks: Vec<f64> = block.slacks(&x).into_iter().map(|slack| slack + grace).collect();
+    let count = slacks.iter().filter(|&&slack| slack < 0.0).count();
+    let length = if block.normals.is_empty() { 1.0 } else { block.dual.norm(&x) };
+    let threshold = match block.rule {
+        Rule::Count { allowed } => (count <= allowed).then_some(0.0)?,
+        Rule::Budget { tail, budget } => least_threshold(&slacks, tail.mass(), budget * length)?,
+    };
+
+    let mut point = vec![0.0; context.skeleton.width];
+    point[..2].copy_from_slice(&x);
+    (point[columns.threshold], point[columns.length]) = (threshold, length);
+    (point[columns.count], point[columns.product]) = (count as f64, threshold * count as f64);
+    for (condition, ladder) in block.conditions.iter().zip(&columns.ladders) {
+        ladder.iter().for_each(|ladder| point[ladder.level] = condition.base.at(&x) - threshold);
+    }
+    for (sample, &slack) in slacks.iter().enumerate() {
+        point[columns.given_up(sample)] = f64::from(slack < 0.0);
+        point[columns.shortfall(sample)] = if slack < 0.0 { 0.0 } else { (threshold - slack).max(0.0) };
+    }
+    if !context.skeleton.cones.is_empty() {
+        let end = context.skeleton.program.columns.len();
+        point[end - 3..end].copy_from_slice(&[length, x[0] * x[0] / length, x[1] * x[1] / length]);
+    }
+    Some(point)
+}
+
+/// The least `t` with `εN·t − Σ (t − slack⁺)⁺ ≥ need`. That function is linear between one slack and the next.
+fn least_threshold(slacks: &[f64], mass: f64, need: f64) -> Option<f64> {
+    let mut clipped: Vec<f64> = slacks.iter().map(|slack| slack.max(0.0)).collect();
+    clipped.sort_by(f64::total_cmp);
+    let threshold = |below: usize| (need - clipped[..below].iter().sum::<f64>()) / (mass - below as f64);
+    let below = (0..mass.ceil() as usize).find(|&below| threshold(below) <= clipped[below])?;
+    Some(threshold(below)).filter(|&threshold| threshold > 0.0)
+}
+
+/// Whether a canonical point agrees with all that a node says.
+pub fn holds(context: &Context, node: &Node, point: &[f64]) -> bool {
+    let within = |range: Interval, value: f64| range.lower - TOLERANCE <= value && value <= range.upper + TOLERANCE;
+    let BlockView { block, columns, state, .. } = node.view(context, 0);
+    let (threshold, given_up) = (point[columns.threshold], |sample| point[columns.given_up(sample)] == 1.0);
+    let room = |m: usize, sample: usize| block.conditions[m].of(sample, []).at(point) - threshold;
+
+    let fates = (0..block.samples).all(|i| state.fates[i] != if given_up(i) { Fate::Kept } else { Fate::GivenUp });
+    let levels = state.levels.iter().zip(&state.floors).all(|(level, &floor)| {
+        let base = block.conditions[level.condition].base.at(point);
+        let value = level.sample.map_or(base - threshold, |sample| room(level.condition, sample));
+        let mut kept = level.steps.iter().filter(|step| !given_up(step.sample));
+        within(Interval::at_least(floor), value)
+            && within(Interval::at_least(state.least_bases[level.condition]), base)
+            && kept.all(|step| within(Interval::at_least(step.height), value + point[columns.shortfall(step.sample)]))
+    });
+    let without_level = (0..block.conditions.len()).filter(|_| block.varies()).all(|m| {
+        let has_level = |sample| state.levels[state.levels_of(m)].iter().any(|level| level.sample == Some(sample));
+        (0..block.samples).all(|sample| has_level(sample) || room(m, sample) >= -TOLERANCE)
+    });
+    (fates && levels && without_level)
+        && node.ranges(context).into_iter().zip(point).all(|(range, &value)| within(range, value))
+        && node.rows.iter().all(|cut| cut.row.at(point) >= -TOLERANCE)
+        && within(state.window, threshold)
+        && within(Interval::new(state.counts.fewest as f64, state.counts.most as f64), point[columns.count])
+        && within(Interval::at_least(state.least_length), point[columns.length])
+}
+
+/// What a walk shows of each node.
+pub enum Step<'a> {
+    /// The propagators have turned one node into the other, and may have dropped the points that cost this much.
+    Propagated { before: &'a Node, after: &'a Node, cutoff: f64 },
+    /// The LP stands at the node's optimum.
+    Solved(Scene<'a>),
+}
+
+/// Goes through the first nodes of a problem's tree, breadth first.
+pub fn walk(context: &Context, mut visit: impl FnMut(Step)) {
+    let (mut propagators, mut relaxation) = (Propagators::new(), Relaxation::new(context).unwrap());
+    let root = propagators.root(context);
+    visit(Step::Propagated { before: &Node::root(context), after: &root, cutoff: f64::INFINITY });
+    let mut open = std::collections::VecDeque::from([root]);
+    for _ in 0..12 {
+        let Some(before) = open.pop_front() else { return };
+        let mut node = before.clone();
+        propagators.before_lp(context, &mut node);
+        visit(Step::Propagated { before: &before, after: &node, cutoff: f64::INFINITY });
+        for visit_number in [Visit::First, Visit::Again] {
+            if node.is_cut_off(context) {
+                break;
+            }
+            relaxation.enter(&node).unwrap();
+            if relaxation.solve(&mut node, Patience::Rounds(2)).unwrap() != Relaxed::Solved {
+                break;
+            }
+            let scene = Scene { context, node: &node, master: &relaxation.master };
+            visit(Step::Solved(scene));
+            if visit_number == Visit::Again {
+                let branching = branch::at_optimum(scene).or_else(|| branch::blindly(scene));
+                open.extend(branching.into_iter().flat_map(|branching| branching.children));
+                break;
+            }
+            let before = node.clone();
+            if propagators.after_lp(&mut relaxation, &mut node, Visit::First).unwrap() == Change::Exhausted {
+                node.raise(Bound::EMPTY);
+            }
+            propagators.before_lp(context, &mut node);
+            visit(Step::Propagated { before: &before, after: &node, cutoff: context.cutoff() });
+        }
+    }
+}
+
+/// Makes a middling decision the incumbent, so that there is a cutoff to prune by, and points on each side of it.
+pub fn offer_a_middling_point(context: &Context, points: &[Point]) {
+    let mut sorted = points.to_vec();
+    sorted.sort_by(|a, b| cost(context, a).total_cmp(&cost(context, b)));
+    if let Some(point) = sorted.get(sorted.len() / 6)
+        && let Ok(Verdict::Admitted(candidate)) = context.judge.judge(&point[..2])
+    {
+        context.offer(candidate, &context.choice_at(point));
+    }
+}
+
+pub fn cost(context: &Context, point: &[f64]) -> f64 {
+    context.problem.program.objective.at(point)
+}

@@ -3,7 +3,9 @@
 mod cases;
 mod closed_forms;
 mod edges;
+mod evidence;
 mod limits;
 mod programs;
 #[path = "../files/public.rs"]
 mod public;
+mod wide_numbers;

@@ -46,6 +46,7 @@ pub(crate) const FINEST_GAP: f64 = 1e-7;
 pub(crate) const MOST_CANCELLATION: f64 = 1e3;
 /// In a column that nothing bounds, a reduced cost this small beside its terms is taken as zero. No multipliers in
 /// floating point could make it exactly so. The bound is then exact for coefficients that differ by this share.
+/// In a column whose bound is only far, the share is one rounding error.
 pub(crate) const ZERO_REDUCED_COST: f64 = 1e-12;
 /// A bound within this share of the objective, which is itself rounded, is reported as equal to it.
 pub(crate) const SAME_COST: f64 = 1e-13;

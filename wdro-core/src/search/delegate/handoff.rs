@@ -1,6 +1,6 @@
 //! A node as a program for SCIP: the split formulation within its bounds, with the cuts that bind its LP.
 
-use super::mip::{Scope, branch_and_cut};
+use super::mip::{Scope, bounded_below, branch_and_cut};
 use super::span::is_too_wide;
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
@@ -14,7 +14,8 @@ use crate::search::state::{Bound, Context};
 /// Returns a bound on the node. `near` is the point of its LP, or empty.
 pub(crate) fn hand_off(restriction: &mut Restriction, node: &Node, near: &[f64]) -> Result<Bound> {
     let context = restriction.context;
-    branch_and_cut(restriction, program(context, node), near, Scope::Part, &context.clock)
+    let Some(program) = bounded_below(program(context, node), node.bound()) else { return Ok(Bound::NONE) };
+    branch_and_cut(restriction, program, near, Scope::Part, &context.clock)
 }
 
 fn program(context: &Context, node: &Node) -> Program {

@@ -62,6 +62,17 @@ pub(super) fn settle_ray(
     Ok(job.if_trustworthy(bound))
 }
 
+/// A program whose relaxation has a least cost, if that takes no more than a bound that is known. Where a relaxation
+/// with indicators is unbounded, SCIP can close a node that holds better points.
+pub(crate) fn bounded_below(mut program: Program, known: Bound) -> Option<Program> {
+    if !program.indicators.is_empty() {
+        let least = Some(known.value - known.value.abs() - 1.0).filter(|least| least.is_finite())?;
+        let above = Affine::combine([(1.0, &program.objective), (-1.0, &Affine::constant(least))]);
+        program.rows.push(Row::nonnegative("objective".to_owned(), above));
+    }
+    Some(program)
+}
+
 pub(crate) fn has_tiny_threshold(block: &Block) -> bool {
     matches!(block.rule, Rule::Budget { tail, budget } if budget > 0.0 && budget < TINY_THRESHOLD * tail.mass())
 }

@@ -7,5 +7,5 @@ mod span;
 
 pub(super) use choice::solve_choice;
 pub(super) use handoff::hand_off;
-pub(super) use mip::{Scope, branch_and_cut, has_tiny_threshold, too_wide};
+pub(super) use mip::{Scope, bounded_below, branch_and_cut, has_tiny_threshold, too_wide};
 pub(crate) use span::widest_span;

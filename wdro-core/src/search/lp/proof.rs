@@ -114,15 +114,17 @@ impl Proof {
 /// The least value of `r·x` over a column's range.
 fn least_term(reduced_cost: Sum, extent: Extent) -> f64 {
     let (slope, mut range) = (reduced_cost.enclosure(), extent.range);
-    if reduced_cost.value.abs() <= ZERO_REDUCED_COST * reduced_cost.weight {
-        // Nothing bounds the column, and only rounding makes it look worth moving. It is charged for where it stands.
-        let near = extent.value.abs().max(1.0);
-        if extent.bounds.upper.is_infinite() && range.upper > FAR {
-            range.upper = range.upper.min(near.max(range.lower));
-        }
-        if extent.bounds.lower.is_infinite() && range.lower < -FAR {
-            range.lower = range.lower.max((-near).min(range.upper));
-        }
+    // Where nothing near bounds a column, and only rounding makes it look worth moving, it is charged for where it stands.
+    let is_zero = |bound: f64| {
+        reduced_cost.value.abs()
+            <= reduced_cost.weight * if bound.is_finite() { f64::EPSILON } else { ZERO_REDUCED_COST }
+    };
+    let near = extent.value.abs().max(1.0);
+    if range.upper > FAR && is_zero(extent.bounds.upper) {
+        range.upper = range.upper.min(near.max(range.lower));
+    }
+    if range.lower < -FAR && is_zero(extent.bounds.lower) {
+        range.lower = range.lower.max((-near).min(range.upper));
     }
     let least = |slope: f64| match slope {
         0.0 => 0.0,

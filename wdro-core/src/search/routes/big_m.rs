@@ -7,7 +7,7 @@ use crate::expr::Affine;
 use crate::reformulate::{Block, BlockBounds, Cardinality, Rule, big_m};
 use crate::scip::LpOutcome;
 use crate::search::convex::Restriction;
-use crate::search::delegate::{Scope, branch_and_cut, has_tiny_threshold, too_wide};
+use crate::search::delegate::{Scope, bounded_below, branch_and_cut, has_tiny_threshold, too_wide};
 use crate::search::lp::{Cut, Subject};
 use crate::search::propagate::{Effort, bound_root};
 use crate::search::state::{Bound, Context};
@@ -26,16 +26,17 @@ pub(crate) fn solve_big_m(context: &Context) -> Result<Bound> {
     }
     let mut restriction = Restriction::new(context)?;
     warm_start(&mut restriction)?;
-    let BigMBounds { bounds, mut cardinalities } = under_incumbent(context)?;
+    let (root, mut cardinalities) = (bound_root(context, Effort::Box)?, cardinalities(context)?);
     for (block, cardinality) in context.problem.blocks.iter().zip(&mut cardinalities) {
         // Within SCIP's tolerance such a budget is met by t = 0, at which giving up a sample costs nothing.
         if has_tiny_threshold(block) {
             *cardinality = Cardinality::Needed;
         }
     }
-    let bounds: Vec<BlockBounds> = bounds.into_iter().map(BlockBounds::without_far).collect();
-    let program = big_m(context.problem, &bounds, &cardinalities);
-    if too_wide(context, &program).is_none() {
+    let bounds: Vec<BlockBounds> = root.block_bounds(context).into_iter().map(BlockBounds::without_far).collect();
+    if let Some(program) = bounded_below(big_m(context.problem, &bounds, &cardinalities), root.bound())
+        && too_wide(context, &program).is_none()
+    {
         let near = context.incumbent().map(|incumbent| incumbent.candidate.point).unwrap_or_default();
         context.begin(Phase::Tree);
         let bound = branch_and_cut(&mut restriction, program, &near, Scope::Whole, &context.clock)?;
@@ -43,7 +44,8 @@ pub(crate) fn solve_big_m(context: &Context) -> Result<Bound> {
             return Ok(bound);
         }
     }
-    context.log(format_args!("beyond SCIP's tolerances, so the exact search takes over"), f64::NEG_INFINITY);
+    context
+        .log(format_args!("beyond what SCIP can be trusted with, so the exact search takes over"), f64::NEG_INFINITY);
     solve_exact(context, None)
 }
 
@@ -52,13 +54,12 @@ pub(crate) fn big_m_bounds(context: &Context) -> Result<BigMBounds> {
     if context.problem.varies() {
         warm_start(&mut Restriction::new(context)?)?;
     }
-    under_incumbent(context)
+    let bounds = bound_root(context, Effort::Box)?.block_bounds(context);
+    Ok(BigMBounds { bounds, cardinalities: cardinalities(context)? })
 }
 
-fn under_incumbent(context: &Context) -> Result<BigMBounds> {
-    let cardinalities =
-        context.problem.blocks.iter().map(|block| cardinality(context, block)).collect::<Result<_>>()?;
-    Ok(BigMBounds { bounds: bound_root(context, Effort::Box)?.block_bounds(context), cardinalities })
+fn cardinalities(context: &Context) -> Result<Vec<Cardinality>> {
+    context.problem.blocks.iter().map(|block| cardinality(context, block)).collect()
 }
 
 /// Asks an LP whether the normal can vanish. If it errs, the program only has a needless row, or a point that the judge

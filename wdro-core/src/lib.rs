@@ -4,13 +4,15 @@
 
 mod evidence;
 
+mod text;
+
 mod error;
 
 mod limits;
 
 mod tolerance;
 
-mod text;
+mod atomic;
 
 mod clock;
 

@@ -77,10 +77,10 @@ impl Phase {
 
 /// The statistics of a solve that is under way.
 #[derive(Debug, Default)]
-pub(crate) struct Tally(Mutex<Running>);
+pub(crate) struct Tally(Mutex<Underway>);
 
 #[derive(Debug, Default)]
-struct Running {
+struct Underway {
     statistics: Statistics,
     phase: Phase,
     /// The clock's reading when the phase began.
@@ -88,34 +88,34 @@ struct Running {
 }
 
 impl Tally {
-    fn running(&self) -> MutexGuard<'_, Running> {
+    fn underway(&self) -> MutexGuard<'_, Underway> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn add_nodes(&self, count: u64) {
-        self.running().statistics.nodes += count;
+        self.underway().statistics.nodes += count;
     }
 
     pub fn add_iterations(&self, count: u64) {
-        self.running().statistics.lp_iterations += count;
+        self.underway().statistics.lp_iterations += count;
     }
 
     pub fn add_cuts(&self, families: impl Iterator<Item = &'static str>) {
-        let mut running = self.running();
+        let mut underway = self.underway();
         for family in families {
-            *running.statistics.cuts.entry(family).or_default() += 1;
+            *underway.statistics.cuts.entry(family).or_default() += 1;
         }
     }
 
     /// Ends the current phase at this reading of the clock.
     pub fn begin(&self, phase: Phase, now: Duration) {
-        let running = &mut *self.running();
-        *running.statistics.phases.entry(running.phase).or_default() += now.saturating_sub(running.since);
-        (running.phase, running.since) = (phase, now);
+        let underway = &mut *self.underway();
+        *underway.statistics.phases.entry(underway.phase).or_default() += now.saturating_sub(underway.since);
+        (underway.phase, underway.since) = (phase, now);
     }
 
     pub fn finish(&self, now: Duration) -> Statistics {
         self.begin(Phase::Certify, now);
-        self.running().statistics.clone()
+        self.underway().statistics.clone()
     }
 }

@@ -7,12 +7,12 @@ use crate::text::plain;
 
 /// Distinct names, in order.
 #[derive(Clone)]
-pub(super) struct Names {
+pub(super) struct ComponentNames {
     list: Vec<String>,
     positions: HashMap<String, usize>,
 }
 
-impl Names {
+impl ComponentNames {
     pub fn new(list: Vec<String>) -> Result<Self, Fault> {
         let mut positions = HashMap::with_capacity(list.len());
         for (position, name) in list.iter().enumerate() {

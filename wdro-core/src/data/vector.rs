@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use nalgebra::DMatrix;
 
 use super::component::{self, Component};
-use super::names::{Names, counted, listed, quoted};
+use super::names::{ComponentNames, counted, listed, quoted};
 use crate::error::{Fault, Mistake, Result};
 use crate::limits::{MAX_CELLS, MAX_COMPONENTS, MAX_SAMPLES, SOLVER_INFINITY, check_number, check_size};
 use crate::text::plain;
@@ -48,7 +48,7 @@ pub(super) struct Shared {
 /// All that a vector holds beside its numbers.
 #[derive(Clone, Default)]
 pub(super) struct Captions {
-    pub names: Option<Names>,
+    pub names: Option<ComponentNames>,
     pub labels: Option<Vec<String>>,
     pub notes: Vec<String>,
 }
@@ -92,7 +92,10 @@ impl RandomVector {
         names: Option<Vec<String>>,
         labels: Option<Vec<String>>,
     ) -> Result<Self, Fault> {
-        Self::captioned(samples, Captions { names: names.map(Names::new).transpose()?, labels, notes: Vec::new() })
+        Self::captioned(
+            samples,
+            Captions { names: names.map(ComponentNames::new).transpose()?, labels, notes: Vec::new() },
+        )
     }
 
     pub(super) fn captioned(samples: DMatrix<f64>, captions: Captions) -> Result<Self, Fault> {
@@ -116,7 +119,7 @@ impl RandomVector {
     #[track_caller]
     pub fn with_names(self, names: impl IntoIterator<Item: ToString>) -> Result<Self> {
         let origin = Location::caller();
-        let names = one_each(names, self.dim(), "name", "component").and_then(Names::new);
+        let names = one_each(names, self.dim(), "name", "component").and_then(ComponentNames::new);
         names
             .and_then(|names| self.recaptioned(Captions { names: Some(names), ..self.0.captions.clone() }))
             .map_err(|fault| fault.at(origin))
@@ -177,7 +180,7 @@ impl RandomVector {
 
     /// The components' names, if they have any.
     pub fn names(&self) -> Option<&[String]> {
-        self.0.captions.names.as_ref().map(Names::list)
+        self.0.captions.names.as_ref().map(ComponentNames::list)
     }
 
     /// The samples' labels, if they have any.

@@ -78,7 +78,7 @@ impl Solution {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         let (centre, slacks) = (&certificate.ball.centre, certificate.slacks());
         let given_up = certificate.unsafe_samples(centre, 0.0);
-        let (farthest, standing) = (farthest_move(certificate), Standing::new(certificate));
+        let (farthest, headroom) = (farthest_move(certificate), Headroom::new(certificate));
         let mut is_near = vec![false; slacks.len()];
         let mut conditions = Vec::new();
         for (m, condition) in chance.conditions.iter().enumerate() {
@@ -87,7 +87,7 @@ impl Solution {
             let breaks = |&&i: &&usize| side.distances[i] < -side.tolerance || side.distances[i] <= slacks[i];
             conditions.push(ExplainedCondition {
                 text: self.model.condition_text(position, m),
-                binds: side.binds(certificate, &standing),
+                binds: side.binds(certificate, &headroom),
                 broken_by: given_up.iter().filter(breaks).count(),
             });
         }
@@ -149,18 +149,18 @@ impl Side {
     }
 
     /// Moves the boundary inwards by the tolerance, and judges the constraint again.
-    fn binds(&self, certificate: &Certificate, standing: &Standing) -> bool {
+    fn binds(&self, certificate: &Certificate, headroom: &Headroom) -> bool {
         let tighter = self.distances.iter().map(|distance| distance - self.tolerance);
-        match (self.is_tight_row, standing) {
+        match (self.is_tight_row, headroom) {
             (Some(is_tight), _) => is_tight,
-            (None, &Standing::Budget { tail, cost }) => {
+            (None, &Headroom::Budget { tail, cost }) => {
                 let mut slacks: Vec<f64> = tighter.zip(certificate.slacks()).map(|(d, slack)| slack.min(d)).collect();
                 let after = cost_of_moving(&mut slacks, tail);
                 // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
                 let has_fallen = cost - after > 0.1 * tail.last_weight() * self.tolerance.min(cost);
                 has_fallen && after < certificate.radius() * slacks.len() as f64
             }
-            (None, Standing::Count { lost, allowance }) => {
+            (None, Headroom::Count { lost, allowance }) => {
                 let reached = tighter.enumerate().filter(|&(_, distance)| distance <= certificate.ball.reach());
                 lost.len() + reached.filter(|(i, _)| lost.binary_search(i).is_err()).count() > *allowance
             }
@@ -169,14 +169,14 @@ impl Side {
 }
 
 /// How near a decision is to failing its chance constraint.
-enum Standing {
+enum Headroom {
     /// What it costs to carry the risk's share of the samples to the boundary.
     Budget { tail: Tail, cost: f64 },
     /// The samples that are unsafe or within reach of it, and how many may be.
     Count { lost: Vec<usize>, allowance: usize },
 }
 
-impl Standing {
+impl Headroom {
     fn new(certificate: &Certificate) -> Self {
         let (ball, risk) = (&certificate.ball, certificate.risk());
         if ball.has_budget() {

@@ -5,8 +5,8 @@ use std::panic::Location;
 use std::path::Path;
 
 use super::render::render;
+use crate::atomic::write_atomically;
 use crate::error::Result;
-use crate::text::write_atomically;
 
 pub(super) type Point = [f64; 2];
 

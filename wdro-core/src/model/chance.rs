@@ -32,8 +32,8 @@ pub struct ChanceConstraint {
     pub(super) set: Arc<SafetySet>,
     /// The vector before `in`.
     pub(super) subject: Option<RandomVector>,
-    pub(super) risk: Setting<f64>,
-    pub(super) ambiguity: Setting<Ambiguity>,
+    pub(super) risk: Stated<f64>,
+    pub(super) ambiguity: Stated<Ambiguity>,
     pub(super) radius_origin: Origin,
     /// Why the last change of radius was refused.
     pub(super) refusal: Option<Error>,
@@ -41,12 +41,12 @@ pub struct ChanceConstraint {
 
 /// A value that can be changed later, and where it was last set.
 #[derive(Clone, Debug)]
-pub(super) struct Setting<T> {
+pub(super) struct Stated<T> {
     pub value: T,
     pub origin: Origin,
 }
 
-impl<T> Setting<T> {
+impl<T> Stated<T> {
     #[track_caller]
     pub fn here(value: T) -> Self {
         Self { value, origin: Location::caller() }
@@ -78,8 +78,8 @@ impl ChanceConstraint {
             origin: Location::caller(),
             set: Arc::new(set),
             subject: None,
-            risk: Setting::here(risk.into_f64()),
-            ambiguity: Setting::here(ambiguity),
+            risk: Stated::here(risk.into_f64()),
+            ambiguity: Stated::here(ambiguity),
             radius_origin: Location::caller(),
             refusal: None,
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::chance::{ChanceConstraint, ChanceFamily, ChanceId, Setting};
+use super::chance::{ChanceConstraint, ChanceFamily, ChanceId, Stated};
 use super::checked::{Domain, Id, Sense};
 use super::constraint::{Constraint, ConstraintId};
 use super::convex::{Certain, Convex};
@@ -170,7 +170,7 @@ impl Model {
     #[track_caller]
     pub fn set_risk(&mut self, chance: ChanceId, risk: impl Number) {
         if let Some(chance) = self.member_mut(chance) {
-            chance.risk = Setting::here(risk.into_f64());
+            chance.risk = Stated::here(risk.into_f64());
         }
     }
 
@@ -178,7 +178,7 @@ impl Model {
     #[track_caller]
     pub fn set_ambiguity(&mut self, chance: ChanceId, ambiguity: Ambiguity) {
         if let Some(chance) = self.member_mut(chance) {
-            chance.ambiguity = Setting::here(ambiguity);
+            chance.ambiguity = Stated::here(ambiguity);
             chance.radius_origin = chance.ambiguity.origin;
             chance.refusal = None;
         }

@@ -4,11 +4,12 @@ use std::panic::Location;
 use std::path::Path;
 
 use super::page::{Cell, Page, foremost};
+use crate::atomic::write_atomically;
 use crate::error::Result;
 use crate::expr::Indices;
 use crate::model::{Kind, Sense, VariableFamily};
 use crate::solve::{Solution, Status};
-use crate::text::{number, write_atomically};
+use crate::text::number;
 
 /// Rows of one table, and lines of one part of the model.
 pub(super) const ROWS: usize = 100;

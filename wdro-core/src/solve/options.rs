@@ -21,7 +21,8 @@ pub enum Method {
     /// Finds the optimum and proves it, by the split formulation.
     #[default]
     Exact,
-    /// Gives the paper's own program to SCIP, with a derived big-M. Exact but slow: a reference and a baseline.
+    /// Gives the paper's own program to SCIP, with a derived big-M. Exact but slow: a reference and a baseline. Where
+    /// SCIP could not be trusted with the program's numbers, or fails on it, the exact search takes over.
     BigM,
     /// The convex worst-case CVaR approximation. Its decision is certified safe, but may cost more than the optimum.
     Cvar,
@@ -135,7 +136,7 @@ impl Options {
     }
 
     /// Sets one of SCIP's own parameters, such as `("limits/nodes", 1000)`, wherever SCIP's branch-and-cut runs: under
-    /// [`Method::BigM`], and for models with many integer variables or with no chance constraint.
+    /// [`Method::BigM`], and for models with many integer variables, or with some and no chance constraint.
     #[track_caller]
     pub fn scip_parameter(mut self, name: impl Into<String>, value: impl fmt::Display) -> Self {
         self.parameters.push(Parameter { name: name.into(), value: value.to_string(), origin: Location::caller() });

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::Path;
 
+use crate::atomic::write_atomically;
 use crate::error::{Error, Origin, Result};
 use crate::solve::Status;
-use crate::text::{csv_cell, number, plain, write_atomically};
+use crate::text::{csv_cell, number, plain};
 
 pub(super) enum Cell {
     Empty,

@@ -13,7 +13,7 @@ use super::table::Table;
 use super::values::Values;
 use super::{SampleReader, delimited, dialect, mark, totals};
 use crate::data::RandomVector;
-use crate::data::names::Names;
+use crate::data::names::ComponentNames;
 use crate::data::vector::{Captions, check_shape};
 use crate::error::Result;
 
@@ -48,7 +48,7 @@ impl SampleReader {
         }
         values.complete(&table, &mut layout, self.missing, &mut notes).map_err(in_file)?;
 
-        let names = layout.names(&table).map(Names::new).transpose().map_err(|fault| fault.at(origin))?;
+        let names = layout.names(&table).map(ComponentNames::new).transpose().map_err(|fault| fault.at(origin))?;
         let captions = Captions { names, labels: layout.labels(&table), notes };
         let samples = DMatrix::from_row_slice(layout.samples.len(), layout.components.len(), values.as_slice());
         RandomVector::captioned(samples, captions).map_err(|fault| fault.at(origin))

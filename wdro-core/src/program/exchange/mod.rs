@@ -14,9 +14,10 @@ use std::panic::Location;
 use std::path::Path;
 
 use super::Program;
+use crate::atomic::write_atomically;
 use crate::error::{Error, Origin, Result};
 use crate::expr::{Affine, Entry};
-use crate::text::{number, plain, write_atomically};
+use crate::text::{number, plain};
 
 /// A kind of file in which a [`Program`] can go to another solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

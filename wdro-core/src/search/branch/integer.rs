@@ -5,9 +5,9 @@ use crate::expr::Interval;
 use crate::search::convex::{split_integer, undecided_integer};
 use crate::tolerance::FAR;
 
-pub(super) struct Integers;
+pub(super) struct IntegerRanges;
 
-impl BranchingRule for Integers {
+impl BranchingRule for IntegerRanges {
     fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
         let (context, values) = (scene.context, scene.master.probe().values);
         let position = context.most_fractional(values)?;

@@ -18,7 +18,7 @@ const FAMILY: &str = "branching";
 
 /// In order of preference.
 const RULES: [&dyn BranchingRule; 5] =
-    [&window::Windows, &integer::Integers, &count::Count, &level::Levels, &sample::Samples];
+    [&window::Windows, &integer::IntegerRanges, &count::Count, &level::Levels, &sample::Samples];
 
 /// Children that between them hold every canonical point of their parent, the most promising first.
 pub(super) struct Branching {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::expr::Interval;
 use crate::search::state::Choice;
 
-struct Part {
+struct Pending {
     /// One for each integer.
     ranges: Vec<Interval>,
     bound: f64,
@@ -19,9 +19,9 @@ struct Part {
 pub(crate) fn dive(restriction: &mut Restriction, choice: &Choice, nodes: usize, clock: &Clock) -> Result<f64> {
     let context = restriction.context;
     let ranges = context.integers.iter().map(|&column| context.skeleton.bounds(column)).collect();
-    let (mut open, mut closed) = (vec![Part { ranges, bound: f64::NEG_INFINITY }], f64::INFINITY);
+    let (mut open, mut closed) = (vec![Pending { ranges, bound: f64::NEG_INFINITY }], f64::INFINITY);
     for _ in 0..nodes {
-        let Some(Part { ranges, bound }) = open.pop_if(|_| !clock.is_up()) else { break };
+        let Some(Pending { ranges, bound }) = open.pop_if(|_| !clock.is_up()) else { break };
         context.options.tally.add_nodes(1);
         let outcome = restriction.solve_within(choice, &ranges, Rigour::Proven)?;
         let bound = bound.max(restriction.bound());
@@ -44,7 +44,7 @@ pub(crate) fn dive(restriction: &mut Restriction, choice: &Choice, nodes: usize,
         for side in split_integer(ranges[position], values[position]).into_iter().rev() {
             let mut ranges = ranges.clone();
             ranges[position] = side;
-            open.push(Part { ranges, bound });
+            open.push(Pending { ranges, bound });
         }
     }
     Ok(open.iter().map(|part| part.bound).fold(closed, f64::min))

@@ -20,12 +20,12 @@ use crate::tolerance::{CUT_VIOLATION, FAR};
 
 #[derive(Default)]
 pub(super) struct Paths {
-    links: Vec<Link>,
+    stairs: Vec<Stair>,
     broken: Vec<Chain>,
 }
 
 /// A step that may be part of a chain, with the cheapest way on from it.
-struct Link {
+struct Stair {
     step: Step,
     given_up: f64,
     cost: f64,
@@ -86,23 +86,23 @@ impl Paths {
         }
 
         // A step that costs nothing ends every chain that reaches it, so those below it cannot help.
-        self.links.clear();
+        self.stairs.clear();
         let mut steps = level.steps.iter().take_while(|step| step.height > floor);
         for step in steps.by_ref().filter(|step| state.fates[step.sample] != Fate::GivenUp) {
             let is_kept = state.fates[step.sample] == Fate::Kept;
             let cost = if is_kept { 0.0 } else { drop_cost(step.height - floor, given_up(step)) };
-            self.links.push(Link { step: *step, given_up: given_up(step), cost, next: None });
+            self.stairs.push(Stair { step: *step, given_up: given_up(step), cost, next: None });
             if cost + shortfall(step) <= 0.0 {
                 break;
             }
         }
-        find_cheapest_ways(&mut self.links, shortfall);
+        find_cheapest_ways(&mut self.stairs, shortfall);
 
-        let links = &self.links;
-        let violation = |start: usize| excess(&links[start].step) - links[start].cost;
-        let best = (0..links.len()).max_by(|&a, &b| violation(a).total_cmp(&violation(b)));
+        let stairs = &self.stairs;
+        let violation = |start: usize| excess(&stairs[start].step) - stairs[start].cost;
+        let best = (0..stairs.len()).max_by(|&a, &b| violation(a).total_cmp(&violation(b)));
         if let Some(start) = best.filter(|&start| violation(start) > CUT_VIOLATION) {
-            let steps = std::iter::successors(Some(start), |&l| links[l].next).map(|l| links[l].step).collect();
+            let steps = std::iter::successors(Some(start), |&l| stairs[l].next).map(|l| stairs[l].step).collect();
             self.broken.push(Chain { violation: violation(start), level: position, steps });
         }
         // The steps that the LP has not met yet would otherwise come one a round.
@@ -120,23 +120,23 @@ fn drop_cost(drop: f64, given_up: f64) -> f64 {
     if drop <= FAR { drop * given_up } else { f64::INFINITY }
 }
 
-/// A shortest path from each link down to the floor, from the bottom up. Each link comes with the cost of going straight there.
-fn find_cheapest_ways(links: &mut [Link], shortfall: impl Fn(&Step) -> f64) {
-    for l in (0..links.len()).rev() {
-        let (above, below) = links.split_at_mut(l + 1);
-        let link = &mut above[l];
-        if link.cost > 0.0 {
+/// A shortest path from each stair down to the floor, from the bottom up. Each stair comes with the cost of going straight there.
+fn find_cheapest_ways(stairs: &mut [Stair], shortfall: impl Fn(&Step) -> f64) {
+    for l in (0..stairs.len()).rev() {
+        let (above, below) = stairs.split_at_mut(l + 1);
+        let stair = &mut above[l];
+        if stair.cost > 0.0 {
             for (offset, next) in below.iter().enumerate() {
-                let hop = drop_cost(link.step.height - next.step.height, link.given_up);
-                if hop >= link.cost {
+                let hop = drop_cost(stair.step.height - next.step.height, stair.given_up);
+                if hop >= stair.cost {
                     break;
                 }
-                if hop + next.cost < link.cost {
-                    (link.cost, link.next) = (hop + next.cost, Some(l + 1 + offset));
+                if hop + next.cost < stair.cost {
+                    (stair.cost, stair.next) = (hop + next.cost, Some(l + 1 + offset));
                 }
             }
         }
-        link.cost += shortfall(&link.step);
+        stair.cost += shortfall(&stair.step);
     }
 }
 

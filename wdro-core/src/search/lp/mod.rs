@@ -1,6 +1,6 @@
 //! A warm-started LP whose sample columns and rows come only when they are needed, and the proof of what it says.
 
-mod checked;
+mod audit;
 mod cones;
 mod cut;
 mod master;
@@ -8,7 +8,7 @@ mod proof;
 mod reach;
 mod skeleton;
 
-pub(super) use checked::{Checked, Demand};
+pub(super) use audit::{Audit, Demand};
 pub(super) use cones::OuterCone;
 pub(super) use cut::{Cut, Probe, Subject};
 pub(super) use master::{Master, Snapshot};

@@ -33,14 +33,14 @@ impl Propagator for DistanceScreen {
 }
 
 /// A feature that is one entry of the normal, divided by `factor`.
-struct Axis {
+struct Coordinate {
     factor: f64,
     may_rise: bool,
     may_fall: bool,
 }
 
 /// `None` unless the features are the normal's entries, and nothing else in the condition is random.
-fn axes(context: &Context, condition: &SampledCondition, normal: &[Affine]) -> Option<Vec<Axis>> {
+fn coordinates(context: &Context, condition: &SampledCondition, normal: &[Affine]) -> Option<Vec<Coordinate>> {
     let single = |expression: &Affine| match expression.entries[..] {
         [entry] if expression.constant == 0.0 => Some(entry),
         _ => None,
@@ -53,11 +53,15 @@ fn axes(context: &Context, condition: &SampledCondition, normal: &[Affine]) -> O
     {
         return None;
     }
-    let axis = |(feature, entry): (&Entry, &Entry)| {
+    let coordinate = |(feature, entry): (&Entry, &Entry)| {
         let range = context.skeleton.bounds(feature.column).times(feature.value);
-        Axis { factor: (feature.value / entry.value).abs(), may_rise: range.upper > 0.0, may_fall: range.lower < 0.0 }
+        Coordinate {
+            factor: (feature.value / entry.value).abs(),
+            may_rise: range.upper > 0.0,
+            may_fall: range.lower < 0.0,
+        }
     };
-    Some(features.iter().zip(&entries).map(axis).collect())
+    Some(features.iter().zip(&entries).map(coordinate).collect())
 }
 
 /// Each sample's `D_i`. Only the part of a difference that the decision's signs allow counts.
@@ -71,7 +75,7 @@ fn depths(context: &Context, block: &Block) -> Option<Vec<f64>> {
     let point = context.incumbent().map_or_else(|| vec![1.0; context.skeleton.width], |best| best.candidate.point);
     let (mut depths, mut slacks, mut difference) = (vec![0.0_f64; block.samples], Vec::new(), Vec::new());
     for condition in &block.conditions {
-        let axes = axes(context, condition, normal)?;
+        let coordinates = coordinates(context, condition, normal)?;
         condition.evaluate(&point, 1.0, &mut slacks);
         let witnesses = lowest(&slacks, wanted);
         for (sample, depth) in depths.iter_mut().enumerate() {
@@ -81,13 +85,13 @@ fn depths(context: &Context, block: &Block) -> Option<Vec<f64>> {
             let distance = |&witness: &usize| {
                 let gains =
                     condition.loads(witness).iter().zip(condition.loads(sample)).map(|(other, own)| other - own);
-                let usable = |(gain, axis): (f64, &Axis)| match gain > 0.0 {
-                    true if axis.may_rise => gain * axis.factor,
-                    false if axis.may_fall => gain * axis.factor,
+                let usable = |(gain, coordinate): (f64, &Coordinate)| match gain > 0.0 {
+                    true if coordinate.may_rise => gain * coordinate.factor,
+                    false if coordinate.may_fall => gain * coordinate.factor,
                     _ => 0.0,
                 };
                 difference.clear();
-                difference.extend(gains.zip(&axes).map(usable));
+                difference.extend(gains.zip(&coordinates).map(usable));
                 block.dual.dual().norm(&difference)
             };
             slacks.clear();

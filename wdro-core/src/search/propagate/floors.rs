@@ -6,9 +6,9 @@ use crate::reformulate::{Block, Fate};
 use crate::search::node::{BlockState, Level, Node};
 use crate::search::state::Context;
 
-pub(super) struct Floors;
+pub(super) struct RisingFloors;
 
-impl Propagator for Floors {
+impl Propagator for RisingFloors {
     fn before_lp(&mut self, context: &Context, node: &mut Node) -> Result<(), Empty> {
         context.problem.blocks.iter().zip(&mut node.blocks).try_for_each(|(block, state)| narrow(block, state))
     }

@@ -63,7 +63,7 @@ impl Propagators {
             Box::new(distance::DistanceScreen),
             Box::new(hopeless::Hopeless),
             Box::new(budget::Budget),
-            Box::new(floors::Floors),
+            Box::new(floors::RisingFloors),
             Box::new(reduced_cost::ReducedCosts),
             Box::<tighten::Tightening>::default(),
         ])

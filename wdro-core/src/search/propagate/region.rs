@@ -24,7 +24,7 @@ pub(super) struct Region {
 
 /// A feature that can be moved towards a slab, at a price for each unit of the slab's direction.
 #[derive(Clone, Copy)]
-struct Item {
+struct Lever {
     price: f64,
     amount: f64,
 }
@@ -35,7 +35,7 @@ pub(super) struct Knapsack {
     costs: Vec<f64>,
     /// The corner of the box where the costs are least.
     corner: Vec<f64>,
-    items: Vec<Item>,
+    levers: Vec<Lever>,
 }
 
 impl Knapsack {
@@ -79,19 +79,19 @@ impl Knapsack {
         if !at.magnitude.is_finite() || distance <= 0.0 {
             return 0.0;
         }
-        self.items.clear();
+        self.levers.clear();
         for ((&cost, &weight), range) in self.costs.iter().zip(&slab.weights).zip(&region.features) {
             // A feature can leave the corner only upwards if it costs, and only downwards if it pays.
             let effect = if cost >= 0.0 { weight } else { -weight };
             if effect * towards > 0.0 {
-                self.items.push(Item { price: cost.abs() / weight.abs(), amount: weight.abs() * range.width() });
+                self.levers.push(Lever { price: cost.abs() / weight.abs(), amount: weight.abs() * range.width() });
             }
         }
-        self.items.sort_unstable_by_key(|item| item.price.to_bits());
+        self.levers.sort_unstable_by_key(|lever| lever.price.to_bits());
         let (mut cost, mut left) = (0.0, distance * (1.0 - SAFETY));
-        for item in &self.items {
-            cost += item.price * item.amount.min(left);
-            left -= item.amount;
+        for lever in &self.levers {
+            cost += lever.price * lever.amount.min(left);
+            left -= lever.amount;
             if left <= 0.0 {
                 break;
             }

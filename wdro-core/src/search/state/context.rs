@@ -15,7 +15,7 @@ use crate::model::Kind;
 use crate::program::Column;
 use crate::reformulate::Problem;
 use crate::scip::LpOutcome;
-use crate::search::lp::{Checked, Demand, Master, Reach, Skeleton};
+use crate::search::lp::{Audit, Demand, Master, Reach, Skeleton};
 use crate::statistics::Phase;
 use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY, VAST_INTEGER};
 
@@ -148,7 +148,7 @@ impl<'a> Context<'a> {
     }
 
     /// Proves the outcome of an LP that minimises the cost, as well as pruning needs.
-    pub fn check(&self, master: &mut Master, outcome: LpOutcome, clock: &Clock) -> Result<Checked> {
+    pub fn check(&self, master: &mut Master, outcome: LpOutcome, clock: &Clock) -> Result<Audit> {
         let value = if let LpOutcome::Optimal(value) = outcome { value.abs() } else { 0.0 };
         let gap = (self.options.gap * value).max(FINEST_GAP * value.max(0.1));
         master.check(outcome, Demand { enough: self.cutoff(), loss: 0.1 * gap }, self.reach(), clock)

@@ -35,7 +35,8 @@ pub fn for_each_tiny_problem(mut test: impl FnMut(&Context, &[Point])) {
 /// The seed's digits choose a constant or a varying normal, a budget or a count, an integer, and the norm.
 fn problem(seed: u64) -> Problem {
     let (mut rng, samples) = (ChaCha8Rng::seed_from_u64(seed), 14);
-    let (varies, counts, has_integer, is_euclidean) = (seed % 2 == 1, seed % 6 >= 4, seed % 5 == 0, seed % 4 == 1);
+    let (varies, counts, has_integer, is_euclidean) =
+        (seed % 2 == 1, seed % 6 >= 4, seed.is_multiple_of(5), seed % 4 == 1);
     let mut draw = |low: f64, high: f64| rng.random_range(low..high);
     let pair = |a, b| Affine::new(vec![Entry::new(0, a), Entry::new(1, b)], 0.0);
 

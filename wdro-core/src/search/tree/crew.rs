@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::queue::Queue;
-use super::worker::{Integers, Outcome, Worker};
+use super::worker::{Integers, Sequel, Worker};
 use crate::error::Result;
 use crate::search::branch::{Branching, On};
 use crate::search::convex::Restriction;
@@ -85,7 +85,7 @@ impl Crew<'_> {
     /// bound is recorded as it does.
     fn process(&self, worker: &mut Worker, mut node: Node) -> Result<Vec<Node>> {
         let outcome = if node.is_cut_off(self.context) {
-            Outcome::Closed
+            Sequel::Closed
         } else {
             self.report(&node);
             worker.process(&mut node)?
@@ -94,12 +94,12 @@ impl Crew<'_> {
             self.queue.close(Bound::checked(cutoff));
         }
         Ok(match outcome {
-            Outcome::Closed => {
+            Sequel::Closed => {
                 self.queue.close(node.bound());
                 Vec::new()
             }
-            Outcome::Paused => vec![node],
-            Outcome::Split(Branching { children, on }) => {
+            Sequel::Paused => vec![node],
+            Sequel::Split(Branching { children, on }) => {
                 self.integer_branchings.fetch_add(usize::from(on == On::Integer), Ordering::Relaxed);
                 children
             }

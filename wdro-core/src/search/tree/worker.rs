@@ -27,7 +27,7 @@ pub(crate) enum Integers {
 }
 
 /// What becomes of a node.
-pub(super) enum Outcome {
+pub(super) enum Sequel {
     /// It leaves the search with the bound that it has, whether or not that reaches the cutoff.
     Closed,
     /// It goes back to the queue.
@@ -54,13 +54,13 @@ impl<'a> Worker<'a> {
         Ok(Self { context, integers, relaxation, restriction, propagators, heuristics, troubles: 0, trimmed: None })
     }
 
-    pub fn process(&mut self, node: &mut Node) -> Result<Outcome> {
+    pub fn process(&mut self, node: &mut Node) -> Result<Sequel> {
         let context = self.context;
         let mut visit = Visit::First;
         loop {
             self.propagators.before_lp(context, node);
             if node.is_cut_off(context) {
-                return Ok(Outcome::Closed);
+                return Ok(Sequel::Closed);
             }
             if node.is_settled() && context.integers.is_empty() && self.integers == Integers::Here {
                 return self.solve_leaf(node);
@@ -79,12 +79,12 @@ impl<'a> Worker<'a> {
                 heuristic.at_node(&mut self.restriction, node, self.relaxation.master.probe().values)?;
             }
             if node.is_cut_off(context) {
-                return Ok(Outcome::Closed);
+                return Ok(Sequel::Closed);
             }
             if relaxed == Relaxed::Unfinished {
                 // Another node may have a weaker bound by now.
                 node.snapshot = self.relaxation.leave();
-                return Ok(Outcome::Paused);
+                return Ok(Sequel::Paused);
             }
 
             match self.trim(node, visit)? {
@@ -118,12 +118,12 @@ impl<'a> Worker<'a> {
         Ok(change)
     }
 
-    fn branch(&mut self, node: &mut Node) -> Result<Outcome> {
+    fn branch(&mut self, node: &mut Node) -> Result<Sequel> {
         if self.integers == Integers::Scip {
             node.snapshot = self.relaxation.leave();
             let bound = hand_off(&mut self.restriction, node, self.relaxation.master.probe().values)?;
             node.raise(bound);
-            return Ok(Outcome::Closed);
+            return Ok(Sequel::Closed);
         }
         if let Some(branching) = branch::at_optimum(self.scene(node)) {
             return Ok(self.split(node, branching));
@@ -142,21 +142,21 @@ impl<'a> Worker<'a> {
         }
         let choice = self.context.choice_at(self.relaxation.master.probe().values);
         certify(&mut self.restriction, &choice, Rigour::Fine)?;
-        if node.is_cut_off(self.context) { Ok(Outcome::Closed) } else { self.branch_blindly(node) }
+        if node.is_cut_off(self.context) { Ok(Sequel::Closed) } else { self.branch_blindly(node) }
     }
 
-    fn without_optimum(&mut self, node: &mut Node, relaxed: Relaxed) -> Result<Outcome> {
+    fn without_optimum(&mut self, node: &mut Node, relaxed: Relaxed) -> Result<Sequel> {
         self.troubles += usize::from(relaxed == Relaxed::Troubled);
         match relaxed {
-            Relaxed::CutOff => Ok(Outcome::Closed),
-            Relaxed::OutOfTime => Ok(Outcome::Paused),
-            Relaxed::Troubled if self.troubles > MOST_TROUBLES => Ok(Outcome::Closed),
+            Relaxed::CutOff => Ok(Sequel::Closed),
+            Relaxed::OutOfTime => Ok(Sequel::Paused),
+            Relaxed::Troubled if self.troubles > MOST_TROUBLES => Ok(Sequel::Closed),
             // With no bound on a sample's slack, only branching brings its row in.
             _ => self.branch_blindly(node),
         }
     }
 
-    fn branch_blindly(&mut self, node: &mut Node) -> Result<Outcome> {
+    fn branch_blindly(&mut self, node: &mut Node) -> Result<Sequel> {
         match branch::blindly(self.scene(node)) {
             Some(branching) => Ok(self.split(node, branching)),
             None => self.solve_leaf(node),
@@ -164,7 +164,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Every sample's fate is settled, which leaves a convex program.
-    fn solve_leaf(&mut self, node: &mut Node) -> Result<Outcome> {
+    fn solve_leaf(&mut self, node: &mut Node) -> Result<Sequel> {
         let (context, ranges) = (self.context, node.ranges(self.context));
         let bound = if context.integers.iter().all(|&column| ranges[column].width() <= 0.0) {
             let values: Vec<f64> = ranges.iter().map(|range| range.upper).collect();
@@ -174,16 +174,16 @@ impl<'a> Worker<'a> {
             solve_choice(&mut self.restriction, &node.choice(), &context.clock)?
         };
         node.raise(bound);
-        Ok(Outcome::Closed)
+        Ok(Sequel::Closed)
     }
 
-    fn split(&mut self, node: &Node, mut branching: Branching) -> Outcome {
+    fn split(&mut self, node: &Node, mut branching: Branching) -> Sequel {
         let snapshot = self.relaxation.leave();
         for child in &mut branching.children {
             child.raise(node.bound());
             child.snapshot = snapshot.clone();
         }
-        Outcome::Split(branching)
+        Sequel::Split(branching)
     }
 
     fn scene<'s>(&'s self, node: &'s Node) -> Scene<'s> {

@@ -20,7 +20,7 @@ pub(crate) struct Demand {
 
 /// An LP's answer, and what is proven of it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Checked {
+pub(crate) struct Audit {
     /// A claim of infeasibility, or of a value above the limit, that could not be proven has become a failure.
     pub outcome: LpOutcome,
     /// No point within reach has a lower objective. It is ∞ if there is none.
@@ -31,25 +31,25 @@ pub(crate) struct Checked {
 
 impl Master<'_> {
     /// Proves the outcome of the last solve. If that takes another solve, the LP is left at that one's answer.
-    pub fn check(&mut self, mut outcome: LpOutcome, demand: Demand, reach: &Reach, clock: &Clock) -> Result<Checked> {
+    pub fn check(&mut self, mut outcome: LpOutcome, demand: Demand, reach: &Reach, clock: &Clock) -> Result<Audit> {
         let (mut bound, mut remedies) = (f64::NEG_INFINITY, [Remedy::Magnify, Remedy::Afresh].into_iter());
         loop {
             let wanted = match outcome {
                 LpOutcome::Optimal(value) => demand.enough.min(value - demand.loss),
                 LpOutcome::AboveLimit | LpOutcome::Infeasible => demand.enough,
                 LpOutcome::Ray | LpOutcome::Stopped | LpOutcome::Failed => {
-                    return Ok(Checked { outcome, bound, confirmed: false });
+                    return Ok(Audit { outcome, bound, confirmed: false });
                 }
             };
             for stray in [0.0, STRAY_MULTIPLIER] {
                 bound = bound.max(self.prove(outcome, stray, reach));
                 if bound >= wanted {
-                    return Ok(Checked { outcome, bound, confirmed: true });
+                    return Ok(Audit { outcome, bound, confirmed: true });
                 }
             }
             let Some(remedy) = remedies.next() else {
                 let outcome = if matches!(outcome, LpOutcome::Optimal(_)) { outcome } else { LpOutcome::Failed };
-                return Ok(Checked { outcome, bound, confirmed: false });
+                return Ok(Audit { outcome, bound, confirmed: false });
             };
             outcome = self.solve_again(remedy, clock)?;
         }

@@ -53,6 +53,8 @@ pub(crate) const SAME_COST: f64 = 1e-13;
 /// A quantity that is worked out in many steps is loosened by this share before it is compared or rounded to a whole
 /// number. That is far more than rounding can add up to.
 pub(crate) const SAFETY: f64 = 1e-9;
+/// The same for one that takes only a few.
+pub(crate) const FEW_ROUNDINGS: f64 = 1e-14;
 /// SCIP's bound is not trusted where the scaled coefficients of a row, or the costs, span more than this factor.
 pub(crate) const WIDEST_FOR_SCIP: f64 = 1e8;
 
@@ -105,3 +107,13 @@ pub(crate) const LP_CLEARANCE: f64 = 1e-8;
 pub(crate) const TIGHTENING_LOSS: f64 = 1e-3;
 /// A multiplier this small beside the largest is dropped if it stands in the way of a proof.
 pub(crate) const STRAY_MULTIPLIER: f64 = 1e-11;
+/// A range is not split once its width is this small a share of its ends.
+pub(crate) const NARROWEST_RANGE: f64 = 1e-8;
+
+// SCRATCH
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    thread_local!(static KNOBS: std::cell::RefCell<std::collections::HashMap<&'static str, Option<f64>>> = Default::default());
+    KNOBS
+        .with_borrow_mut(|k| *k.entry(name).or_insert_with(|| std::env::var(name).ok().map(|v| v.parse().unwrap())))
+        .unwrap_or(default)
+}

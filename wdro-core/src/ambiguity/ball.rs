@@ -1,6 +1,7 @@
 //! An ambiguity set that has been checked against its samples.
 
 use std::fmt;
+use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use rand::SeedableRng;
@@ -11,8 +12,10 @@ use super::divergence::Divergence;
 use super::ground::Ground;
 use super::risk::{Tail, check_radius};
 use super::set::{Ambiguity, Kde, Shape};
+use super::walls::Walls;
 use crate::data::RandomVector;
 use crate::error::{Fault, Mistake};
+use crate::expr::Form;
 use crate::limits::{MAX_CELLS, MAX_SAMPLES, check_number, check_size};
 use crate::tolerance::RISK_ROUNDING;
 
@@ -25,6 +28,8 @@ pub(crate) struct Ball {
     /// The samples, or the draws from their kernel estimate.
     pub centre: RandomVector,
     pub bandwidth: Option<f64>,
+    /// The box that moved mass stays in. It may be larger than the declared support.
+    pub walls: Option<Arc<Walls>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,11 +57,28 @@ impl Ambiguity {
                 return Err(Fault::new(Mistake::Setting, message));
             }
         };
-        Ok(Ball { geometry, radius: self.radius, ground, centre, bandwidth: self.centre.map(|kde| kde.bandwidth) })
+        let bandwidth = self.centre.map(|kde| kde.bandwidth);
+        Ok(Ball { geometry, radius: self.radius, ground, centre, bandwidth, walls: None })
     }
 }
 
 impl Ball {
+    /// Keeps moved mass within the bounds that a support puts on single components. A kernel's draws may lie outside
+    /// those, and to a metric that mixes components they are no box.
+    pub fn within(self, support: &[Form]) -> Self {
+        let applies = self.moves_mass() && self.bandwidth.is_none();
+        let walls = applies.then(|| Walls::new(support, &self.ground, self.centre.dim())).flatten();
+        Self { walls: walls.map(Arc::new), ..self }
+    }
+
+    /// Whether the worst case can put mass where no sample is.
+    pub fn moves_mass(&self) -> bool {
+        match self.geometry {
+            Geometry::Wasserstein | Geometry::WassersteinInf | Geometry::Divergence(Divergence::Variation) => true,
+            Geometry::Empirical | Geometry::Divergence(_) => false,
+        }
+    }
+
     /// Whether the worst case spends a shared budget on moving samples. In every other ball it is enough to count them.
     pub fn has_budget(&self) -> bool {
         self.geometry == Geometry::Wasserstein && self.radius > 0.0

@@ -4,7 +4,7 @@ use std::fmt;
 use std::panic::Location;
 
 use super::ball::{Ball, Geometry};
-use super::halfspace::{Boundary, HalfSpace, signed_distances};
+use super::halfspace::{Boundary, HalfSpace, distances_in, signed_distances};
 use super::risk::Tail;
 use super::transport::{cost_of_moving, mass_moved};
 use crate::data::RandomVector;
@@ -24,15 +24,15 @@ pub struct Certificate {
 
 impl Certificate {
     pub(crate) fn new(set: Vec<HalfSpace>, ball: Ball, risk: f64) -> Self {
-        let slacks = signed_distances(&set, &ball.centre, Boundary::Measured);
+        let slacks = distances_in(&set, &ball, Boundary::Measured);
         let mut certificate = Self { set, ball, risk, slacks, violation: 0.0 };
         let (ball, count) = (&certificate.ball, certificate.slacks.len() as f64);
-        let violation = if certificate.set.iter().all(HalfSpace::is_certain) {
+        let violation = if certificate.is_beyond_reach() {
             certificate.empirical_violation()
         } else if ball.has_budget() {
             mass_moved(&certificate.slacks, ball.radius * count) / count
         } else {
-            ball.violation_with(certificate.unsafe_samples(&ball.centre, ball.reach()).len())
+            ball.violation_with(certificate.within_reach().len())
         };
         let rounding = risk * RISK_ROUNDING + 2.0 * f64::EPSILON;
         certificate.violation = if violation > risk && violation <= risk + rounding { risk } else { violation };
@@ -47,7 +47,7 @@ impl Certificate {
 
     /// The share of the samples that are unsafe.
     pub fn empirical_violation(&self) -> f64 {
-        self.unsafe_samples(&self.ball.centre, 0.0).len() as f64 / self.slacks.len() as f64
+        self.unsafe_samples(&self.ball.centre).len() as f64 / self.slacks.len() as f64
     }
 
     /// Whether the worst-case violation is within the risk.
@@ -66,7 +66,8 @@ impl Certificate {
     }
 
     /// Each sample's distance to the unsafe set (the paper's Lemma 2), in the ball's norm, or in the Euclidean one if
-    /// it has none. An unsafe sample's is 0.
+    /// it has none. An unsafe sample's is 0. The way there stays within the box of a declared support, so the distance
+    /// is infinite if all of that box is safe.
     pub fn distances(&self) -> Vec<f64> {
         self.slacks.iter().map(|slack| slack.max(0.0)).collect()
     }
@@ -80,14 +81,14 @@ impl Certificate {
     /// at radius 0.
     pub fn largest_radius(&self) -> Option<f64> {
         let (count, tail) = (self.slacks.len(), Tail::new(self.risk, self.slacks.len()));
-        let unsafe_count = self.unsafe_samples(&self.ball.centre, 0.0).len();
+        let unsafe_count = self.unsafe_samples(&self.ball.centre).len();
         if unsafe_count > tail.whole() {
             return None;
         }
         let mut slacks = self.slacks.clone();
         Some(match self.ball.geometry {
             Geometry::Empirical => 0.0,
-            _ if self.set.iter().all(HalfSpace::is_certain) => f64::INFINITY,
+            _ if self.is_beyond_reach() => f64::INFINITY,
             Geometry::Wasserstein => cost_of_moving(&mut slacks, tail) / count as f64,
             Geometry::WassersteinInf => slacks.select_nth_unstable_by(tail.whole(), f64::total_cmp).1.max(0.0),
             Geometry::Divergence(divergence) => divergence.between(self.risk, unsafe_count as f64 / count as f64),
@@ -107,22 +108,35 @@ impl Certificate {
     /// How many of other samples are unsafe.
     pub(crate) fn violations_among(&self, samples: &RandomVector) -> Result<usize, Fault> {
         if self.set.iter().all(HalfSpace::is_certain) {
-            return Ok(self.unsafe_samples(samples, 0.0).len());
+            return Ok(self.unsafe_samples(samples).len());
         }
-        Ok(self.unsafe_samples(&samples.arranged_as(&self.ball.centre)?, 0.0).len())
+        Ok(self.unsafe_samples(&samples.arranged_as(&self.ball.centre)?).len())
     }
 
-    /// The samples that are unsafe, or that a move of `reach` can make so.
-    pub(crate) fn unsafe_samples(&self, samples: &RandomVector, reach: f64) -> Vec<usize> {
-        let distances = signed_distances(&self.set, samples, Boundary::Decided { reach });
-        (0..distances.len()).filter(|&i| distances[i] < reach).collect()
+    /// Whether no move of any mass can change which outcomes are safe.
+    fn is_beyond_reach(&self) -> bool {
+        self.set.iter().all(|half| half.is_certain() || half.holds_throughout(&self.ball))
+    }
+
+    pub(crate) fn unsafe_samples(&self, samples: &RandomVector) -> Vec<usize> {
+        below(&signed_distances(&self.set, samples, Boundary::Decided { reach: 0.0 }), 0.0)
+    }
+
+    /// The ball's samples that are unsafe, or that a move of its reach can make so.
+    pub(crate) fn within_reach(&self) -> Vec<usize> {
+        let reach = self.ball.reach();
+        below(&distances_in(&self.set, &self.ball, Boundary::Decided { reach }), reach)
     }
 
     /// The condition that a sample is nearest to breaking, or breaks worst.
     pub(crate) fn nearest_condition(&self, sample: usize) -> Option<usize> {
-        let distance = |m: &usize| self.set[*m].distance(&self.ball.centre, sample);
+        let distance = |m: &usize| self.set[*m].distance_in(&self.ball, sample);
         (0..self.set.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
+}
+
+fn below(distances: &[f64], limit: f64) -> Vec<usize> {
+    (0..distances.len()).filter(|&sample| distances[sample] < limit).collect()
 }
 
 impl fmt::Display for Certificate {
@@ -134,7 +148,7 @@ impl fmt::Display for Certificate {
             if self.holds() { "≤" } else { ">" },
             crate::text::number(self.risk),
             self.ball,
-            self.unsafe_samples(&self.ball.centre, 0.0).len(),
+            self.unsafe_samples(&self.ball.centre).len(),
             self.slacks.len()
         )
     }

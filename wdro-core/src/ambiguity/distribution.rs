@@ -30,8 +30,8 @@ impl Distribution {
     }
 }
 
-/// A sample, moved straight towards the unsafe set.
-struct Move {
+/// Some of a sample's mass, carried towards the unsafe set.
+struct Haul {
     sample: usize,
     length: f64,
     weight: f64,
@@ -41,18 +41,18 @@ impl Certificate {
     /// A distribution in the ambiguity set that attains the worst-case violation.
     ///
     /// In a Wasserstein ball the nearest samples are moved onto the boundary of the safety set, the last of them only in
-    /// part. Under `<=` the boundary is itself safe, and the worst case is the limit of moving them just past it.
+    /// part. Under `<=` the boundary is itself safe, and the worst case is the limit of moving them just past it. No
+    /// point leaves the box of a declared support.
     pub fn worst_case_distribution(&self) -> Distribution {
         let (centre, count) = (&self.ball.centre, self.slacks().len());
-        let stay = |sample| Move { sample, length: 0.0, weight: 1.0 / count as f64 };
-        let mut moves: Vec<Move> = (0..count).map(stay).collect();
+        let stay = |sample| Haul { sample, length: 0.0, weight: 1.0 / count as f64 };
+        let mut moves: Vec<Haul> = (0..count).map(stay).collect();
         match self.ball.geometry {
             Geometry::Empirical => {}
             Geometry::Wasserstein => self.spend_budget(&mut moves),
             Geometry::WassersteinInf => {
-                let reach = self.ball.reach();
-                let within = self.unsafe_samples(centre, reach).into_iter().filter(|&i| self.slacks()[i] >= 0.0);
-                within.for_each(|i| moves[i].length = reach);
+                let within = self.within_reach().into_iter().filter(|&i| self.slacks()[i] >= 0.0);
+                within.for_each(|i| moves[i].length = self.ball.reach());
             }
             Geometry::Divergence(_) => self.reweight(&mut moves),
         }
@@ -61,8 +61,7 @@ impl Certificate {
         let mut atoms = DMatrix::from_fn(moves.len(), centre.dim(), |row, k| centre.column(k)[moves[row].sample]);
         for (row, step) in moves.iter().enumerate().filter(|(_, step)| step.length > 0.0) {
             if let Some(half) = self.nearest_condition(step.sample).map(|m| &self.set[m]).filter(|h| !h.is_certain()) {
-                let towards_safety = self.ball.ground.steepest(&half.normal, centre.dim());
-                towards_safety.iter().enumerate().for_each(|(k, unit)| atoms[(row, k)] -= step.length * unit);
+                atoms.row_mut(row).copy_from_slice(&half.moved(&self.ball, step.sample, step.length));
             }
         }
         let (weights, sources) = moves.iter().map(|step| (step.weight, step.sample)).unzip();
@@ -75,23 +74,23 @@ impl Certificate {
         order
     }
 
-    fn spend_budget(&self, moves: &mut Vec<Move>) {
+    fn spend_budget(&self, moves: &mut Vec<Haul>) {
         let mut budget = self.ball.radius * moves.len() as f64;
         for sample in self.nearest_first() {
             let length = self.slacks()[sample].max(0.0);
             if length > budget {
                 let weight = moves[sample].weight * budget / length;
                 moves[sample].weight -= weight;
-                moves.push(Move { sample, length, weight });
+                moves.push(Haul { sample, length, weight });
                 return;
             }
             (moves[sample].length, budget) = (length, budget - length);
         }
     }
 
-    fn reweight(&self, moves: &mut Vec<Move>) {
+    fn reweight(&self, moves: &mut Vec<Haul>) {
         let (count, worst) = (moves.len(), self.worst_case_violation());
-        let given_up = self.unsafe_samples(&self.ball.centre, 0.0);
+        let given_up = self.unsafe_samples(&self.ball.centre);
         if given_up.len() < count {
             moves.iter_mut().for_each(|step| step.weight = (1.0 - worst) / (count - given_up.len()) as f64);
         }
@@ -99,7 +98,7 @@ impl Certificate {
         if given_up.is_empty() {
             // Only a variation ball can put mass where no sample is.
             let sample = self.nearest_first()[0];
-            moves.push(Move { sample, length: self.slacks()[sample], weight: worst });
+            moves.push(Haul { sample, length: self.slacks()[sample], weight: worst });
         }
     }
 }

@@ -50,6 +50,19 @@ impl Ground {
         Ok(Self { exponent, inverse, description })
     }
 
+    pub fn exponent(&self) -> Exponent {
+        self.exponent
+    }
+
+    /// How much of a component makes a move of length 1, unless the metric mixes components.
+    pub fn unit(&self, component: usize) -> Option<f64> {
+        match &self.inverse {
+            Inverse::Identity => Some(1.0),
+            Inverse::Diagonal(scales) => Some(scales[component]),
+            Inverse::Lower(_) => None,
+        }
+    }
+
     pub fn dual_exponent(&self) -> Exponent {
         self.exponent.dual()
     }
@@ -81,18 +94,7 @@ impl Ground {
 
     /// A step of length 1 along which `normal·ξ` grows fastest. The normal must not be zero.
     pub fn steepest(&self, normal: &[Weight], dim: usize) -> Vec<f64> {
-        let dual = self.transformed(normal);
-        let (q, length) = (self.dual_exponent(), self.dual_exponent().norm(&dual));
-        let mut unit: Vec<f64> = vec![0.0; dual.len()];
-        if q == Exponent::INFINITY {
-            if let Some(largest) = dual.iter().position(|value| value.abs() == length) {
-                unit[largest] = dual[largest].signum();
-            }
-        } else {
-            for (unit, value) in unit.iter_mut().zip(&dual).filter(|(_, value)| **value != 0.0) {
-                *unit = value.signum() * (value.abs() / length).powf(q.value() - 1.0);
-            }
-        }
+        let unit = self.exponent.steepest(&self.transformed(normal));
         let mut step = vec![0.0; dim];
         match &self.inverse {
             Inverse::Identity => normal.iter().zip(unit).for_each(|(weight, unit)| step[weight.component] = unit),

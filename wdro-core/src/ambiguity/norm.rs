@@ -88,6 +88,19 @@ impl Exponent {
     pub fn norm(self, vector: &[f64]) -> f64 {
         p_norm(self.0, vector)
     }
+
+    /// A vector of norm 1 whose product with `rates` is greatest, and so is their dual norm. It is zero where they are.
+    pub fn steepest(self, rates: &[f64]) -> Vec<f64> {
+        let (dual, length) = (self.dual(), self.dual().norm(rates));
+        let largest = rates.iter().position(|rate| rate.abs() == length);
+        let share = |(k, rate): (usize, &f64)| match dual {
+            _ if *rate == 0.0 => 0.0,
+            Self::INFINITY => rate.signum() * f64::from(Some(k) == largest),
+            Self::TWO => rate / length,
+            _ => rate.signum() * (rate.abs() / length).powf(dual.0 - 1.0),
+        };
+        rates.iter().enumerate().map(share).collect()
+    }
 }
 
 /// Divides by the largest entry first, so that no power overflows.

@@ -34,6 +34,11 @@ impl Tail {
         Self(if near && whole > 0.0 && whole < count { whole } else { mass })
     }
 
+    /// What is left once so many samples, which must be fewer, are unsafe.
+    pub fn less(self, count: usize) -> Self {
+        Self(self.0 - count as f64)
+    }
+
     pub fn mass(self) -> f64 {
         self.0
     }

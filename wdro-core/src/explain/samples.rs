@@ -77,7 +77,7 @@ impl Solution {
     pub(crate) fn explanation(&self, position: usize) -> Explanation {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         let (centre, slacks) = (&certificate.ball.centre, certificate.slacks());
-        let given_up = certificate.unsafe_samples(centre, 0.0);
+        let given_up = certificate.unsafe_samples(centre);
         let (farthest, headroom) = (farthest_move(certificate), Headroom::new(certificate));
         let mut is_near = vec![false; slacks.len()];
         let mut conditions = Vec::new();
@@ -127,7 +127,7 @@ fn farthest_move(certificate: &Certificate) -> f64 {
 
 /// How the samples lie towards one condition's boundary.
 struct Side {
-    /// Infinite if the condition does not involve the random vector at this decision.
+    /// Infinite if the condition does not involve the random vector at this decision, or holds on all of the support.
     distances: Vec<f64>,
     tolerance: f64,
     /// For such a condition, whether it holds with nothing to spare.
@@ -135,12 +135,20 @@ struct Side {
 }
 
 impl Side {
-    fn new(certificate: &Certificate, position: usize, Condition { slack, strictness }: &Condition, x: &[f64]) -> Self {
+    fn new(
+        certificate: &Certificate,
+        position: usize,
+        Condition { slack, strictness, .. }: &Condition,
+        x: &[f64],
+    ) -> Self {
         let (half, ball) = (&certificate.set[position], &certificate.ball);
-        let distances: Vec<f64> = (0..ball.centre.sample_count()).map(|i| half.distance(&ball.centre, i)).collect();
+        let distances: Vec<f64> = (0..ball.centre.sample_count()).map(|i| half.distance_in(ball, i)).collect();
         let magnitude = slack.base.magnitude_at(x);
         if half.is_certain() {
             return Self { distances, tolerance: 0.0, is_tight_row: Some(slack.base.at(x) <= TIE * magnitude) };
+        }
+        if half.holds_throughout(ball) {
+            return Self { distances, tolerance: 0.0, is_tight_row: Some(half.least_share(ball) <= TIE) };
         }
         let mean = distances.iter().map(|distance| distance.abs()).sum::<f64>() / distances.len() as f64;
         let share = if *strictness == Strictness::Strict && !ball.has_budget() { STRICT } else { CANCELLATION };
@@ -183,7 +191,7 @@ impl Headroom {
             let tail = Tail::new(risk, ball.centre.sample_count());
             return Self::Budget { tail, cost: cost_of_moving(&mut certificate.distances(), tail) };
         }
-        let lost = certificate.unsafe_samples(&ball.centre, ball.reach());
+        let lost = certificate.within_reach();
         Self::Count { lost, allowance: ball.allowance(risk).unwrap_or(0) }
     }
 }

@@ -37,7 +37,7 @@ impl Figure {
                 if share < 1.0 - ROUNDING { &mut partial } else { &mut whole }.push(atom);
             }
         }
-        let given_up = certificate.unsafe_samples(vector, 0.0);
+        let given_up = certificate.unsafe_samples(vector);
         let safe = (0..vector.sample_count()).filter(|i| given_up.binary_search(i).is_err()).map(sample);
 
         let [x, y] = window(&(0..vector.sample_count()).map(sample).chain(arrows.iter().copied()).collect::<Vec<_>>());

@@ -275,11 +275,11 @@ impl<'a> Checker<'a> {
         for (position, condition) in chance.set.conditions.iter().enumerate() {
             let slack = self.model.names.lower_mixed(&condition.slack, &format_args!("condition {position} of {name}"));
             let slack = slack.map_err(|fault| fault.at(condition.origin))?;
-            conditions.push(Condition { slack, strictness: condition.strictness });
+            conditions.push(Condition { slack, strictness: condition.strictness, weight: None });
         }
         let Distribution { vector, ball, support } =
             self.distribution(declared.as_ref(), &ambiguity.value, ambiguity.origin)?;
-        let label = Label { name, origin: chance.origin };
+        let (label, ball) = (Label { name, origin: chance.origin }, ball.within(&support));
         Ok(Chance { id, label, conditions, risk: risk.value, vector, ball, support })
     }
 

@@ -214,4 +214,6 @@ pub(crate) struct Chance {
 pub(crate) struct Condition {
     pub slack: Form,
     pub strictness: Strictness,
+    /// What the CVaR approximation divides the slack by, where that has been tuned.
+    pub weight: Option<f64>,
 }

@@ -2,11 +2,16 @@
 
 mod big_m;
 mod bounds;
+mod chance;
+mod condition;
 mod convex;
+mod facing;
 mod implied;
 mod lower;
 mod presolve;
 mod problem;
+mod rank;
+mod sampling;
 mod scale;
 mod shared_norm;
 mod split;
@@ -14,10 +19,12 @@ mod units;
 
 pub(crate) use big_m::{Cardinality, big_m};
 pub(crate) use bounds::{BlockBounds, Counts, Fate, Floors};
+pub(crate) use condition::{Gauge, SampledCondition, Step};
 pub(crate) use convex::{add_loss, add_norm, with_support};
+pub(crate) use facing::Facing;
 pub(crate) use implied::{cost_row, implied_ranges, rows_of_cones};
 pub(crate) use lower::{Treatment, lower};
 pub(crate) use presolve::{presolve, ranges_of};
-pub(crate) use problem::{Block, Problem, Rule, SampledCondition, Step};
+pub(crate) use problem::{Block, Problem, Rule};
 pub(crate) use scale::{Anchor, Scaling};
 pub(crate) use split::{Split, SplitColumns, split};

@@ -1,9 +1,11 @@
 //! A model split into its convex part, already a program, and the chance constraints that no formulation has touched.
 
+use super::condition::SampledCondition;
+use super::facing::Facing;
 use crate::ambiguity::{Exponent, Strictness, Tail};
-use crate::expr::{Affine, Entry, Interval};
+use crate::expr::{Affine, Interval};
 use crate::program::Program;
-use crate::tolerance::SAFETY;
+use crate::tolerance::{FINE, SAFETY};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
@@ -50,26 +52,6 @@ pub(crate) enum Rule {
     Count { allowed: usize },
 }
 
-/// The slack of sample `i` in one condition: `base(x) + Σ_k loads[i][k]·features[k](x) + offsets[i]`.
-#[derive(Clone, Debug)]
-pub(crate) struct SampledCondition {
-    /// Has no constant.
-    pub base: Affine,
-    /// Have no constants. There are none if the condition's normal is constant.
-    pub features: Vec<Affine>,
-    /// One sample after another.
-    pub loads: Vec<f64>,
-    pub offsets: Vec<f64>,
-    pub strictness: Strictness,
-}
-
-/// Unless `sample` is given up, some quantity is at least `height`, less that sample's shortfall.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    pub sample: usize,
-    pub height: f64,
-}
-
 impl Problem {
     /// A problem with no chance constraint.
     pub fn convex(program: Program) -> Self {
@@ -79,6 +61,11 @@ impl Problem {
     /// Whether any normal depends on the decision.
     pub fn varies(&self) -> bool {
         self.blocks.iter().any(Block::varies)
+    }
+
+    /// Whether it is still not convex once the samples to give up, and the integers, are chosen.
+    pub fn is_curved(&self) -> bool {
+        self.blocks.iter().any(Block::is_curved)
     }
 }
 
@@ -98,6 +85,17 @@ impl Block {
         !self.conditions.iter().all(SampledCondition::has_constant_normal)
     }
 
+    /// Whether any condition has a gauge of its own. The block's threshold is then a distance.
+    pub fn is_curved(&self) -> bool {
+        self.conditions.iter().any(SampledCondition::is_curved)
+    }
+
+    /// The length ν at a point.
+    pub fn length(&self, x: &[f64]) -> f64 {
+        let norm = |normal: &Vec<Affine>| self.dual.norm(&normal.iter().map(|entry| entry.at(x)).collect::<Vec<_>>());
+        self.normals.iter().map(norm).reduce(f64::max).unwrap_or(1.0)
+    }
+
     /// A value that the dual norm of no normal exceeds while each column stays within its range.
     pub fn greatest_length(&self, of_column: impl Fn(usize) -> Interval) -> f64 {
         let norm = |normal: &Vec<Affine>| {
@@ -111,97 +109,40 @@ impl Block {
         self.normals.iter().map(norm).reduce(f64::max).unwrap_or(1.0)
     }
 
-    /// Each sample's slack at a point.
+    /// Each sample's slack at a point, in the threshold's unit.
     pub fn slacks(&self, x: &[f64]) -> Vec<f64> {
         let (mut least, mut own) = (vec![f64::INFINITY; self.samples], Vec::new());
         for condition in &self.conditions {
+            if condition.is_curved() {
+                Facing::new(condition, self.dual, x, 1.0).lower_distances(&mut least);
+                continue;
+            }
             condition.evaluate(x, 1.0, &mut own);
             least.iter_mut().zip(&own).for_each(|(least, &own)| *least = if own < *least { own } else { *least });
         }
         least
     }
-}
 
-impl SampledCondition {
-    pub fn has_constant_normal(&self) -> bool {
-        self.features.is_empty()
+    /// Whether a point with these slacks meets the rule, up to the LP's tolerance.
+    pub fn is_met_by(&self, slacks: &[f64], x: &[f64]) -> bool {
+        let graced: Vec<f64> = slacks.iter().map(|slack| slack + FINE).collect();
+        self.threshold_for(&graced, self.length(x)).is_some()
     }
 
-    pub fn loads(&self, sample: usize) -> &[f64] {
-        &self.loads[sample * self.features.len()..][..self.features.len()]
-    }
-
-    /// One sample's slack as an expression, with more entries added to it.
-    pub fn of(&self, sample: usize, more: impl IntoIterator<Item = Entry>) -> Affine {
-        let mut entries = self.base.entries.clone();
-        for (feature, load) in self.features.iter().zip(self.loads(sample)) {
-            entries.extend(feature.entries.iter().map(|entry| Entry::new(entry.column, load * entry.value)));
-        }
-        entries.extend(more);
-        Affine::new(entries, self.offsets[sample])
-    }
-
-    /// Every sample's slack at a point (`unit` is 1), or its rate of change along a ray (`unit` is 0).
-    pub fn evaluate(&self, x: &[f64], unit: f64, slacks: &mut Vec<f64>) {
-        let base = self.base.at(x);
-        slacks.clear();
-        slacks.extend(self.offsets.iter().map(|offset| base + unit * offset));
-        if !self.has_constant_normal() {
-            let features: Vec<f64> = self.features.iter().map(|feature| feature.at(x)).collect();
-            for (slack, loads) in slacks.iter_mut().zip(self.loads.chunks_exact(features.len())) {
-                *slack += dot(loads, &features);
+    /// The least threshold at which these slacks meet the rule, if there is one.
+    pub fn threshold_for(&self, slacks: &[f64], length: f64) -> Option<f64> {
+        let (mut lowest, below) = (slacks.to_vec(), self.rule.most_below());
+        let next = *lowest.select_nth_unstable_by(below, f64::total_cmp).1;
+        let Rule::Budget { tail, budget } = self.rule else { return (next >= 0.0).then_some(0.0) };
+        lowest[..below].sort_unstable_by(f64::total_cmp);
+        let mut need = budget * length;
+        for (count, &slack) in lowest[..=below].iter().enumerate() {
+            let threshold = (need / (tail.mass() - count as f64)).max(self.least_threshold);
+            if threshold <= slack {
+                return Some(threshold);
             }
+            need -= slack.max(0.0);
         }
+        None
     }
-
-    /// The same for one sample at a time, where few are wanted.
-    pub fn evaluator(&self, x: &[f64], unit: f64) -> impl Fn(usize) -> f64 {
-        let base = self.base.at(x);
-        let features: Vec<f64> = self.features.iter().map(|feature| feature.at(x)).collect();
-        move |sample| base + unit * self.offsets[sample] + dot(self.loads(sample), &features)
-    }
-
-    /// For each sample, a value that its slack cannot exceed while each column stays within its range.
-    pub fn greatest_slacks(&self, of_column: impl Fn(usize) -> Interval) -> Vec<f64> {
-        let base = self.base.range(&of_column).upper;
-        let features: Vec<Interval> = self.features.iter().map(|feature| feature.range(&of_column)).collect();
-        let greatest = |(sample, offset): (usize, &f64)| {
-            let (mut sum, mut magnitude) = (base + offset, base.abs() + offset.abs());
-            for (range, &load) in features.iter().zip(self.loads(sample)).filter(|(_, load)| **load != 0.0) {
-                let term = load * if load > 0.0 { range.upper } else { range.lower };
-                (sum, magnitude) = (sum + term, magnitude + term.abs());
-            }
-            sum + SAFETY * magnitude
-        };
-        self.offsets.iter().enumerate().map(greatest).collect()
-    }
-
-    /// For a constant normal: the `count` samples that ask most of `base`, highest first.
-    pub fn highest(&self, count: usize) -> Vec<Step> {
-        let mut steps: Vec<Step> =
-            self.offsets.iter().enumerate().map(|(sample, offset)| Step { sample, height: -offset }).collect();
-        if count < steps.len() {
-            steps.select_nth_unstable_by(count, Step::descending);
-            steps.truncate(count);
-            steps.shrink_to_fit();
-        }
-        steps.sort_unstable_by(Step::descending);
-        steps
-    }
-}
-
-impl Step {
-    pub fn descending(a: &Self, b: &Self) -> std::cmp::Ordering {
-        b.height.total_cmp(&a.height).then(a.sample.cmp(&b.sample))
-    }
-}
-
-/// Four running sums, so that the compiler may use vector instructions.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a_lanes.iter().zip(b_lanes) {
-        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

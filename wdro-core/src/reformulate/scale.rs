@@ -1,6 +1,7 @@
 //! Changes of units that bring a problem's numbers near 1, so that a solver's absolute tolerances mean the same whatever
 //! units the user chose. Every factor is a power of two, so nothing is rounded.
 
+use super::condition::{Gauge, SampledCondition};
 use super::problem::{Block, Problem, Rule};
 use super::units::{LEAST_SPREAD, Link, column_units, condition_link, finite_size, median, power_of_two};
 use crate::ambiguity::Strictness;
@@ -19,7 +20,7 @@ const STRAY: f64 = 1e-10;
 pub(crate) struct Scaling {
     pub columns: Vec<f64>,
     pub rows: Vec<f64>,
-    /// Of each block's slacks.
+    /// Of each block's threshold.
     pub blocks: Vec<f64>,
     /// Negative if the user maximises: the scaled problem always minimises.
     pub objective: f64,
@@ -70,7 +71,8 @@ impl Scaling {
             let mut units = Vec::new();
             for (condition, link) in block.conditions.iter().zip(links) {
                 let by_data = condition.has_constant_normal() && link.constant > 0.0;
-                units.push(if by_data { link.constant } else { median(terms(&link.entries)).max(link.constant) });
+                let slack = if by_data { link.constant } else { median(terms(&link.entries)).max(link.constant) };
+                units.push(slack / gauge_unit(condition, &sizes));
             }
             power_of_two(links.iter().map(|link| least_unit(&link.entries)).fold(median(units), f64::max))
         };
@@ -92,7 +94,8 @@ impl Scaling {
     /// Writes the margins of strict inequalities into a problem in the user's units.
     ///
     /// Under a positive radius the boundary makes no difference, unless the normal vanishes too. A positive threshold
-    /// excludes that one point, in place of the 2K + 1 problems of the paper's Remark 2.
+    /// excludes that one point, in place of the 2K + 1 problems of the paper's Remark 2. A gauge of its own has no
+    /// such threshold, and a wall can stand on the boundary, so there the slack itself gets the margin.
     pub fn hold_strict(&self, problem: &mut Problem) {
         for guard in problem.guards.iter().filter(|guard| guard.strictness == Strictness::Strict) {
             let row = &mut problem.program.rows[guard.row];
@@ -100,8 +103,9 @@ impl Scaling {
         }
         for (block, unit) in problem.blocks.iter_mut().zip(&self.blocks) {
             for condition in block.conditions.iter_mut().filter(|c| c.strictness == Strictness::Strict) {
-                if !matches!(block.rule, Rule::Budget { budget, .. } if budget > 0.0) {
-                    condition.offsets.iter_mut().for_each(|offset| *offset -= STRICT_MARGIN * unit);
+                if condition.is_curved() || !matches!(block.rule, Rule::Budget { budget, .. } if budget > 0.0) {
+                    let margin = STRICT_MARGIN * unit * gauge_unit(condition, &self.sizes);
+                    condition.offsets.iter_mut().for_each(|offset| *offset -= margin);
                 } else if !block.normals.is_empty() {
                     block.least_threshold = STRICT_MARGIN * unit;
                 }
@@ -136,32 +140,58 @@ impl Scaling {
                 *budget *= length / unit;
             }
             block.least_threshold /= unit;
-            for condition in &mut block.conditions {
-                self.rescale(&mut condition.base, unit);
-                condition.offsets.iter_mut().for_each(|offset| *offset /= unit);
-                let width = condition.features.len();
-                for (k, feature) in condition.features.iter_mut().enumerate() {
-                    let own = self.unit_of([&*feature]);
-                    self.rescale(feature, own);
-                    condition.loads[k..].iter_mut().step_by(width).for_each(|load| *load *= own / unit);
-                }
-            }
+            block.conditions.iter_mut().for_each(|condition| self.rescale_condition(condition, unit, length));
         }
         problem
     }
 
+    /// `distance` is the unit of the block's threshold, and `length` that of its ν.
+    fn rescale_condition(&self, condition: &mut SampledCondition, distance: f64, length: f64) {
+        let gauge = gauge_unit(condition, &self.sizes);
+        let (unit, width) = (distance * gauge, condition.features.len());
+        self.rescale(&mut condition.base, unit);
+        condition.offsets.iter_mut().for_each(|offset| *offset /= unit);
+        let units: Vec<f64> = condition.features.iter().map(|feature| self.unit_of([feature])).collect();
+        for (k, (feature, &own)) in condition.features.iter_mut().zip(&units).enumerate() {
+            self.rescale(feature, own);
+            condition.loads[k..].iter_mut().step_by(width).for_each(|load| *load *= own / unit);
+        }
+        condition.normal.iter_mut().for_each(|entry| rescale(entry, &units, length * gauge));
+        if let Gauge::Walled(rooms) = &mut condition.gauge {
+            rooms.moves.iter_mut().for_each(|moves| *moves = moves.over(distance));
+            rooms.reach /= distance;
+        }
+    }
+
     fn rescale(&self, expression: &mut Affine, unit: f64) {
-        expression.entries.iter_mut().for_each(|entry| entry.value *= self.columns[entry.column] / unit);
-        expression.constant /= unit;
+        rescale(expression, &self.columns, unit);
     }
 
     fn unit_of<'a>(&self, expressions: impl IntoIterator<Item = &'a Affine>) -> f64 {
-        let term = |entry: &Entry| entry.value.abs() * self.columns[entry.column];
-        let size = |expression: &Affine| expression.entries.iter().map(term).fold(expression.constant.abs(), f64::max);
-        let sizes: Vec<f64> = expressions.into_iter().map(size).collect();
-        let greatest = sizes.iter().copied().fold(0.0, f64::max);
-        power_of_two(median(sizes).max(greatest / FAR.sqrt()))
+        unit_of(expressions, &self.columns)
     }
+}
+
+fn rescale(expression: &mut Affine, columns: &[f64], unit: f64) {
+    expression.entries.iter_mut().for_each(|entry| entry.value *= columns[entry.column] / unit);
+    expression.constant /= unit;
+}
+
+fn unit_of<'a>(expressions: impl IntoIterator<Item = &'a Affine>, columns: &[f64]) -> f64 {
+    let term = |entry: &Entry| entry.value.abs() * columns[entry.column];
+    let size = |expression: &Affine| expression.entries.iter().map(term).fold(expression.constant.abs(), f64::max);
+    let sizes: Vec<f64> = expressions.into_iter().map(size).collect();
+    let greatest = sizes.iter().copied().fold(0.0, f64::max);
+    power_of_two(median(sizes).max(greatest / FAR.sqrt()))
+}
+
+/// The slack that a unit of its block's threshold is likely to take from a condition.
+fn gauge_unit(condition: &SampledCondition, columns: &[f64]) -> f64 {
+    if !condition.is_curved() || condition.has_constant_normal() {
+        return 1.0;
+    }
+    let features: Vec<f64> = condition.features.iter().map(|feature| unit_of([feature], columns)).collect();
+    unit_of(&condition.normal, &features)
 }
 
 /// The geometric mean of the least and the greatest.

@@ -27,6 +27,11 @@ impl Signature {
         Self { size, entries }
     }
 
+    /// The same normal, divided by another size.
+    pub fn over(self, size: f64) -> Self {
+        Self { size, entries: self.entries.iter().map(|entry| entry.times(self.size / size)).collect() }
+    }
+
     pub fn matches(&self, other: &Self) -> bool {
         let close = |(a, b): (f64, f64)| (a - b).abs() <= SAME_COEFFICIENT * a.abs();
         let same = |(a, b)| columns(a).eq(columns(b)) && coefficients(a).zip(coefficients(b)).all(close);

@@ -2,7 +2,8 @@
 //!
 //! The data say how large the variables in a condition are. Sizes spread from those through the rows that they share.
 
-use super::problem::{Problem, SampledCondition};
+use super::condition::SampledCondition;
+use super::problem::Problem;
 use crate::data::{typical_size, typical_value};
 use crate::expr::{Affine, Entry, Interval};
 use crate::model::Kind;

@@ -36,8 +36,8 @@ impl Solution {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         page.heading(2, &format!("Chance constraint: {}", chance.label.name));
         page.paragraph(&format!("Certified in closed form over {}.", certificate.ball));
-        if chance.ignores_support() {
-            page.paragraph("The declared support is not used, so this is safe but may be conservative.");
+        if chance.ignores_support(self.method()) {
+            page.paragraph("The declared support is not used in full, so this is safe but may be conservative.");
         }
         let mut facts = vec![
             ("Risk allowed", Cell::share(certificate.risk())),

@@ -96,9 +96,12 @@ impl<'a> Relaxation<'a> {
                 master.set_bounds(columns.given_up(sample), bounds)?;
             }
             for (level, &floor) in state.levels.iter().zip(&state.floors) {
-                if let Some(ladder) = &columns.ladders[level.condition] {
+                if let Some(ladder) = columns.conditions[level.condition].ladder() {
                     master.set_bounds(ladder.level, Interval::at_least(floor))?;
                 }
+            }
+            for (own, lengths) in columns.conditions.iter().zip(&state.lengths) {
+                own.length.map_or(Ok(()), |length| master.set_bounds(length, *lengths))?;
             }
         }
         Ok(())

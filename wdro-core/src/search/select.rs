@@ -18,3 +18,8 @@ pub(super) fn lowest(scores: &[f64], count: usize) -> Vec<usize> {
 pub(super) fn lowest_below(scores: &[f64], limit: f64, count: usize) -> Vec<usize> {
     lowest(scores, scores.iter().filter(|&&score| score < limit).count().min(count))
 }
+
+/// How many samples each one is compared with, where `below` can lie below the threshold.
+pub(super) fn witness_count(below: usize) -> usize {
+    3 * below + 20
+}

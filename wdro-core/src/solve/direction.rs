@@ -50,10 +50,14 @@ fn stays_safe(chance: &Chance, x: &[f64], rates: &Chance, direction: &[f64]) -> 
             return false;
         }
     }
+    if Certificate::new([at_start.clone(), far_out.clone()].concat(), chance.ball.clone(), chance.risk).holds() {
+        return true;
+    }
     if !chance.ball.has_budget() || far_out.iter().all(|half| half.is_certain()) {
-        return Certificate::new([at_start, far_out].concat(), chance.ball.clone(), chance.risk).holds();
+        return false;
     }
     let limits = at_start.into_iter().zip(far_out).map(|(start, far)| if far.is_certain() { start } else { far });
-    let wider = Ball { radius: chance.ball.radius * (1.0 + DIRECTION_MARGIN), ..chance.ball.clone() };
+    // Between walls a distance can jump in the limit.
+    let wider = Ball { radius: chance.ball.radius * (1.0 + DIRECTION_MARGIN), walls: None, ..chance.ball.clone() };
     Certificate::new(limits.collect(), wider, chance.risk).holds()
 }

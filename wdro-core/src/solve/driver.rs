@@ -5,9 +5,8 @@ use std::sync::Arc;
 use super::doubt::explain_doubt;
 use super::options::{Method, Options};
 use super::prepared::Prepared;
-use super::program::check_literal_size;
+use super::program::{check_conic, check_literal_size};
 use super::solution::{Outcome, Solution, Status};
-use crate::ambiguity::{Divergence, Geometry};
 use crate::clock::Clock;
 use crate::error::{Diagnosis, Error, Result};
 use crate::model::{Chance, Checked};
@@ -53,9 +52,10 @@ pub(crate) fn solve_checked(
     start: Option<&[f64]>,
 ) -> Result<Solution> {
     check_version()?;
-    let (method, search_options) = (options.method, options.for_search()?);
+    let (method, mut search_options) = (options.method, options.for_search()?);
     if method == Method::BigM {
         check_literal_size(model)?;
+        search_options = search_options.without_pencils();
     }
     let Findings { best, bound, ending, doubt, anchor } = search(model, method, &search_options, clock, start)?;
 
@@ -102,6 +102,9 @@ fn search(
     for attempt in 1..=ATTEMPTS {
         found.anchor = found.best.as_ref().map(|best| best.anchor.clone());
         let prepared = Prepared::presolved(model, method, found.anchor.as_ref())?;
+        if method == Method::BigM {
+            check_conic(model, &prepared.problem)?;
+        }
         let is_last = attempt == ATTEMPTS || last_scaling.as_ref() == Some(&prepared.scaling);
         let options = SearchOptions { retry: if is_last { Retry::Never } else { Retry::Rescaled }, ..options.clone() };
         let context = Context::new(&prepared.problem, &options, clock, &prepared);
@@ -156,12 +159,10 @@ impl Findings {
 
 impl Chance {
     /// Whether the constraint guards against mass where the declared support rules it out.
-    pub(crate) fn ignores_support(&self) -> bool {
-        let moves_mass = match self.ball.geometry {
-            Geometry::Wasserstein | Geometry::WassersteinInf | Geometry::Divergence(Divergence::Variation) => true,
-            Geometry::Empirical | Geometry::Divergence(_) => false,
-        };
-        moves_mass && self.ball.radius > 0.0 && !self.support.is_empty()
+    pub(crate) fn ignores_support(&self, method: Method) -> bool {
+        let is_box = self.ball.walls.is_some() && self.support.iter().all(|face| face.normal.len() == 1);
+        let keeps_to_it = is_box && matches!(method, Method::Exact | Method::Bonferroni);
+        self.ball.moves_mass() && self.ball.radius > 0.0 && !self.support.is_empty() && !keeps_to_it
     }
 }
 
@@ -172,10 +173,10 @@ fn conservatism(model: &Checked, method: Method) -> Option<String> {
             "the {method} approximation has no solution; the model itself may have one: try `Method::Exact`, or a smaller radius"
         ));
     }
-    let chance = model.chances.iter().find(|chance| chance.ignores_support())?;
+    let chance = model.chances.iter().find(|chance| chance.ignores_support(method))?;
     Some(format!(
-        "no decision meets {} when mass may leave the declared support, as a chance constraint assumes; a smaller \
-         radius may help",
+        "no decision meets {} when mass may leave the declared support, as it can unless that is a box, the metric keeps \
+         components apart and the method is `Method::Exact`; a smaller radius may help",
         chance.label.name
     ))
 }

@@ -21,6 +21,7 @@ impl Solution {
         let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);
         let choice = self.choice.clone().rounding(&context.integers, &self.decision);
         let mut restriction = Restriction::new(&context)?;
+        restriction.start_at(&prepared.point(&self.decision))?;
         let Restricted::Solved(cost) = restriction.solve(&choice, Rigour::Fine)? else { return Ok(None) };
         let (duals, scaling) = (restriction.duals(), &prepared.scaling);
         let prices =

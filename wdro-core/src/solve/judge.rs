@@ -78,7 +78,10 @@ impl Prepared<'_> {
         let is_meant = |chance: usize| chances.binary_search(&chance).is_ok();
         let blocks = self.problem.blocks.iter().enumerate().filter(|(_, block)| is_meant(block.chance));
         let guards = self.problem.guards.iter().filter(|guard| is_meant(guard.chance));
-        blocks.map(|(position, _)| Breach::Block(position)).chain(guards.map(|guard| Breach::Row(guard.row))).collect()
+        let curved =
+            blocks.clone().filter(|(_, block)| block.is_curved()).map(|(position, _)| Breach::Slacks(position));
+        let blocks = blocks.map(|(position, _)| Breach::Block(position));
+        blocks.chain(curved).chain(guards.map(|guard| Breach::Row(guard.row))).collect()
     }
 
     /// What the cheapest of the objective's columns costs at its likely size, or 1 if nothing costs anything.

@@ -3,10 +3,10 @@
 use super::options::{Method, Options};
 use super::prepared::{Prepared, in_users_units};
 use crate::clock::Clock;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Checked, Model};
 use crate::program::Program;
-use crate::reformulate::{BlockBounds, big_m, split};
+use crate::reformulate::{BlockBounds, Problem, big_m, split};
 use crate::scip::check_version;
 use crate::search::{BigMBounds, Context, big_m_bounds, split_bounds};
 
@@ -15,10 +15,15 @@ impl Model {
     ///
     /// Where a constraint's normal depends on the decision, its big-Ms come from solving the convex approximation and
     /// a few LPs. The program then has the model's optimum, but may lack decisions that are worse.
+    ///
+    /// The program lets mass leave a declared support. A joint constraint whose normals have unequal lengths has none but
+    /// those of [`Method::Cvar`] and [`Method::Bonferroni`].
     pub fn reformulate(&self, method: Method) -> Result<Program> {
         check_version()?;
-        let (model, options) = (self.check()?, Options::new().for_search()?);
+        let (mut model, options) = (self.check()?, Options::new().for_search()?.without_pencils());
+        model.chances.iter_mut().for_each(|chance| chance.ball.walls = None);
         let problem = in_users_units(&model, method)?;
+        check_conic(&model, &problem)?;
         let prepared = Prepared::as_stated(&model, problem.clone(), None);
         let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);
         let unscaled = |bounds: Vec<BlockBounds>| -> Vec<BlockBounds> {
@@ -38,6 +43,19 @@ impl Model {
             }
         })
     }
+}
+
+/// Refuses a problem that no mixed-integer conic program can stand for.
+pub(super) fn check_conic(model: &Checked, problem: &Problem) -> Result<()> {
+    let Some(block) = problem.blocks.iter().find(|block| block.is_curved()) else { return Ok(()) };
+    let label = &model.chances[block.chance].label;
+    let message = format!(
+        "{} is a joint constraint whose conditions multiply the random vector by decisions in different ways, so their \
+         normals share no dual norm, and no mixed-integer conic program stands for it. Solving by `Method::Exact` needs \
+         none, and `Method::Cvar` and `Method::Bonferroni` have programs that are safe",
+        label.name
+    );
+    Err(Error::Unsupported { message, location: label.origin })
 }
 
 /// The paper's program has a row for every sample in every condition.

@@ -280,8 +280,8 @@ impl fmt::Display for Solution {
         }
         for (chance, certificate) in self.model.chances.iter().zip(&self.certificates) {
             write!(f, "\n{}: {certificate}", plain(&chance.label.name))?;
-            if chance.ignores_support() {
-                f.write_str("; the declared support is not used, so this is safe but may be conservative")?;
+            if chance.ignores_support(self.method()) {
+                f.write_str("; the declared support is not used in full, so this is safe but may be conservative")?;
             }
         }
         for CertifiedLoss { loss, certificate } in &self.losses {

@@ -3,17 +3,18 @@
 use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
 use crate::search::convex::{split_integer, undecided_integer};
+use crate::search::node::Quantity;
 use crate::tolerance::FAR;
 
 pub(super) struct IntegerRanges;
 
 impl BranchingRule for IntegerRanges {
-    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
+    fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching> {
         let (context, values) = (scene.context, scene.master.probe().values);
         let position = context.most_fractional(values)?;
         // So far out, a step of 1 changes nothing, and it is the samples that must bring the point back.
         let is_far = context.integers.iter().any(|&column| values[column].abs() > FAR);
-        (!is_far || shortage.is_none()).then(|| split(scene, position))
+        (!is_far || shortages.is_empty()).then(|| split(scene, position))
     }
 
     fn blindly(&self, scene: Scene) -> Option<Branching> {
@@ -32,7 +33,7 @@ fn split(scene: Scene, position: usize) -> Branching {
     let column = scene.context.integers[position];
     let child = |side| {
         let mut child = scene.node.child();
-        child.narrow(column, side);
+        child.narrow(scene.context, Quantity::Column(column), side);
         child
     };
     let sides = split_integer(scene.master.bounds(column), scene.master.probe().values[column]);

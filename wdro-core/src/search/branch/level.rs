@@ -8,7 +8,7 @@ use crate::expr::Affine;
 use crate::reformulate::Fate;
 use crate::search::lp::{Cut, Subject};
 use crate::search::node::{BlockView, Level};
-use crate::tolerance::{LP_FEASIBILITY, UNDERPAID};
+use crate::tolerance::UNDERPAID;
 
 pub(super) struct Levels;
 
@@ -19,17 +19,9 @@ struct Proposal<'a> {
 }
 
 impl BranchingRule for Levels {
-    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
-        let (shortage, view) = (shortage?, shortage?.view);
-        // A condition without a price is still better than none.
-        let mut prices = vec![LP_FEASIBILITY; view.block.conditions.len()];
-        for (cut, dual) in scene.master.binding_cuts() {
-            if let Subject::Condition { block, condition } = cut.subject
-                && block == view.position
-            {
-                prices[condition] += dual;
-            }
-        }
+    fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching> {
+        let shortage = shortages.first()?;
+        let (view, prices) = (shortage.view, scene.prices(shortage.view));
         let levels = view.state.levels.iter().filter(|level| level.sample.is_none());
         let proposals = levels.filter_map(|level| propose(scene, shortage, level, prices[level.condition]));
         let best = proposals.reduce(|best, next| if next.score > best.score { next } else { best })?;

@@ -3,22 +3,24 @@
 mod count;
 mod integer;
 mod level;
+mod range;
 mod sample;
 mod shortage;
 mod window;
 
 use shortage::Shortage;
 
-use crate::search::lp::Master;
-use crate::search::node::Node;
+use crate::search::lp::{Master, Subject};
+use crate::search::node::{BlockView, Node};
 use crate::search::state::Context;
+use crate::tolerance::LP_FEASIBILITY;
 
 /// The name in the statistics of the rows that branching imposes.
 const FAMILY: &str = "branching";
 
 /// In order of preference.
-const RULES: [&dyn BranchingRule; 5] =
-    [&window::Windows, &integer::IntegerRanges, &count::Count, &level::Levels, &sample::Samples];
+const RULES: [&dyn BranchingRule; 6] =
+    [&range::Ranges, &window::Windows, &integer::IntegerRanges, &count::Count, &level::Levels, &sample::Samples];
 
 /// Children that between them hold every canonical point of their parent, the most promising first.
 pub(super) struct Branching {
@@ -40,6 +42,21 @@ pub(super) struct Scene<'a> {
     pub master: &'a Master<'a>,
 }
 
+impl Scene<'_> {
+    /// What a unit of slack costs in each of a block's conditions. One without a price is still better than none.
+    fn prices(self, view: BlockView) -> Vec<f64> {
+        let mut prices = vec![LP_FEASIBILITY; view.block.conditions.len()];
+        for (cut, dual) in self.master.binding_cuts() {
+            if let Subject::Condition { block, condition } = cut.subject
+                && block == view.position
+            {
+                prices[condition] += dual;
+            }
+        }
+        prices
+    }
+}
+
 /// A rule may offer a branching at any of three moments.
 trait BranchingRule {
     /// Before any cut, if cutting would be wasted on the node.
@@ -47,8 +64,13 @@ trait BranchingRule {
         None
     }
 
-    /// At the LP's optimum, to cut it off. `shortage` is of the block that the LP underpays most, if it underpays any.
-    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching>;
+    /// At the LP's optimum, to cut it off. `shortages` are of the blocks that it breaks, the most underpaid first.
+    fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching>;
+
+    /// The same where offers are tried against each other, so that a rule need not be sure of its own.
+    fn on_trial(&self, scene: Scene, shortages: &[Shortage]) -> Vec<Branching> {
+        self.at_optimum(scene, shortages).into_iter().collect()
+    }
 
     /// To make progress where the LP is no guide: it is unbounded, has failed, or has a point that only seems right.
     fn blindly(&self, _: Scene) -> Option<Branching> {
@@ -60,10 +82,14 @@ pub(super) fn before_cuts(context: &Context, node: &Node) -> Option<Branching> {
     RULES.iter().find_map(|rule| rule.before_cuts(context, node))
 }
 
-/// There is none if the LP's integers are whole and it pays for every sample.
-pub(super) fn at_optimum(scene: Scene) -> Option<Branching> {
-    let shortage = Shortage::greatest(scene);
-    RULES.iter().find_map(|rule| rule.at_optimum(scene, shortage.as_ref()))
+/// The branchings to choose from. There is none if the LP's integers are whole and its point meets every block.
+pub(super) fn at_optimum(scene: Scene) -> Vec<Branching> {
+    let shortages = Shortage::all(scene);
+    if scene.context.is_spatial() {
+        RULES.iter().flat_map(|rule| rule.on_trial(scene, &shortages)).collect()
+    } else {
+        RULES.iter().find_map(|rule| rule.at_optimum(scene, &shortages)).into_iter().collect()
+    }
 }
 
 /// There is none if every sample's fate is settled and every integer fixed. Samples come first, since they are finite.

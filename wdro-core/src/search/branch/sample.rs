@@ -10,8 +10,8 @@ pub(super) struct Samples;
 
 impl BranchingRule for Samples {
     /// The most unsafe sample that the LP has not paid for.
-    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
-        let Shortage { view, slacks, unpaid, .. } = shortage?;
+    fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching> {
+        let Shortage { view, slacks, unpaid, .. } = shortages.first()?;
         let unpaid = view.state.with_fate(Fate::Open).filter(|&sample| unpaid[sample] > UNDERPAID);
         Some(split(scene, *view, unpaid.min_by(|&a, &b| slacks[a].total_cmp(&slacks[b]))?))
     }
@@ -39,7 +39,9 @@ fn split(scene: Scene, view: BlockView, sample: usize) -> Branching {
     kept.blocks[view.position].fates[sample] = Fate::Kept;
     given_up.blocks[view.position].fates[sample] = Fate::GivenUp;
     // Among several conditions, there is no telling which one it breaks.
-    if let [condition] = &view.block.conditions[..] {
+    if let [condition] = &view.block.conditions[..]
+        && condition.rooms().is_none_or(|rooms| rooms.reach == 0.0)
+    {
         given_up.rows.push(Cut::new(condition.of(sample, []).times(-1.0), FAMILY, Subject::Other));
     }
     Branching { children: vec![kept, given_up], on: On::Block }

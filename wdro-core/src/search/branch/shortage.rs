@@ -11,7 +11,7 @@ const PRODUCT_SHARE: f64 = 0.2;
 pub(super) struct Shortage<'a> {
     pub view: BlockView<'a>,
     pub slacks: Vec<f64>,
-    /// What each open sample costs at the point, less what the LP pays for it.
+    /// What each sample costs at the point, less what the LP pays for it.
     pub unpaid: Vec<f64>,
     total: f64,
     /// The same for the product `t·J`.
@@ -19,20 +19,28 @@ pub(super) struct Shortage<'a> {
 }
 
 impl<'a> Shortage<'a> {
-    /// That of the block which falls shortest, unless all are paid for.
-    pub fn greatest(scene: Scene<'a>) -> Option<Self> {
+    /// Those of the blocks that the LP's point breaks, the greatest first.
+    pub fn all(scene: Scene<'a>) -> Vec<Self> {
         let size = |shortage: &Self| shortage.total + shortage.product;
-        let all = scene.node.views(scene.context).map(|view| Self::new(view, scene.master.probe().values));
-        all.max_by(|a, b| size(a).total_cmp(&size(b))).filter(|shortage| size(shortage) > UNDERPAID)
+        let all = scene.node.views(scene.context).filter_map(|view| Self::new(view, scene.master.probe().values));
+        let mut all: Vec<Self> = all.filter(|shortage| size(shortage) > UNDERPAID).collect();
+        all.reverse();
+        all.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        all
     }
 
-    fn new(view: BlockView<'a>, values: &[f64]) -> Self {
+    fn new(view: BlockView<'a>, values: &[f64]) -> Option<Self> {
         let BlockView { block, columns, state, .. } = view;
         let (slacks, threshold) = (block.slacks(values), values[columns.threshold]);
+        // An envelope can hold a block with nothing paid.
+        if columns.has_pencils() && block.is_met_by(&slacks, values) {
+            return None;
+        }
         let unpaid = |sample: usize| {
             let (slack, given_up) = (slacks[sample], values[columns.given_up(sample)]);
             match state.fates[sample] {
-                Fate::Open if threshold > UNDERPAID => {
+                Fate::Kept if columns.spare.is_none() => 0.0,
+                Fate::Open | Fate::Kept if threshold > UNDERPAID => {
                     (1.0 - slack / threshold).clamp(0.0, 1.0) - given_up - values[columns.shortfall(sample)] / threshold
                 }
                 Fate::Open if slack < -UNDERPAID => 1.0 - given_up,
@@ -42,7 +50,12 @@ impl<'a> Shortage<'a> {
         let unpaid: Vec<f64> = (0..block.samples).map(|sample| unpaid(sample).max(0.0)).collect();
         let has_product = columns.budget_row.is_some() && threshold > 0.0;
         let product = if has_product { values[columns.count] - values[columns.product] / threshold } else { 0.0 };
-        Self { view, total: unpaid.iter().sum(), slacks, unpaid, product: product.max(0.0) }
+        Some(Self { view, total: unpaid.iter().sum(), slacks, unpaid, product: product.max(0.0) })
+    }
+
+    /// Whether the LP underpays the product at all.
+    pub fn lacks_product(&self) -> bool {
+        self.product > UNDERPAID && self.view.state.counts.fewest < self.view.state.counts.most
     }
 
     /// Whether it is the product, more than the samples, that the LP underpays.

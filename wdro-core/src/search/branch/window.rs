@@ -3,8 +3,9 @@
 
 use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
-use crate::search::node::Node;
+use crate::search::node::{BlockView, Node};
 use crate::search::state::Context;
+use crate::tolerance::NARROWEST_RANGE;
 
 /// The ratio of the first window's ends. Optima lie mostly at small thresholds, so later windows widen.
 const FIRST_RATIO: f64 = 1.15;
@@ -42,18 +43,28 @@ impl BranchingRule for Windows {
         Some(split(node, 0, &edges))
     }
 
-    fn at_optimum(&self, scene: Scene, shortage: Option<&Shortage>) -> Option<Branching> {
-        let shortage = shortage.filter(|_| scene.context.options.devices.windows)?;
-        let Interval { lower, upper } = shortage.view.state.window;
+    fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching> {
+        let shortage = shortages.first().filter(|_| scene.context.options.devices.windows)?;
         let widest = match shortage.blames_product() {
             true => NARROWEST,
             false if shortage.view.block.varies() => return None,
             false => WIDEST,
         };
-        let ratio = upper / lower;
-        (ratio.is_finite() && ratio > widest)
-            .then(|| split(scene.node, shortage.view.position, &[lower, (lower * upper).sqrt(), upper]))
+        halve(scene.node, shortage.view, widest)
     }
+
+    fn on_trial(&self, scene: Scene, shortages: &[Shortage]) -> Vec<Branching> {
+        let widest = |view: BlockView| if view.columns.spare.is_some() { 1.0 + NARROWEST_RANGE } else { NARROWEST };
+        let shortage = shortages.first().filter(|_| scene.context.options.devices.windows);
+        shortage.and_then(|shortage| halve(scene.node, shortage.view, widest(shortage.view))).into_iter().collect()
+    }
+}
+
+/// Unless the ratio of the window's ends is `widest` or less.
+fn halve(node: &Node, view: BlockView, widest: f64) -> Option<Branching> {
+    let Interval { lower, upper } = view.state.window;
+    let ratio = upper / lower;
+    (ratio.is_finite() && ratio > widest).then(|| split(node, view.position, &[lower, (lower * upper).sqrt(), upper]))
 }
 
 /// One child for each gap between the edges.

@@ -6,7 +6,8 @@
 use super::repair::repair;
 use super::restriction::{Restricted, Restriction, Rigour};
 use crate::error::Result;
-use crate::reformulate::{Problem, Rule};
+use crate::program::Row;
+use crate::reformulate::{Gauge, Problem, Rule};
 use crate::search::state::{Candidate, Choice, Context, Doubt, Judge, Verdict};
 
 /// Ends the search if the judge accepts a decision of this choice, and a direction in which the integers may move too.
@@ -72,9 +73,20 @@ fn directions(problem: &Problem) -> Problem {
     }
     for block in &mut problem.blocks {
         block.least_threshold = 0.0;
-        block.conditions.iter_mut().for_each(|condition| condition.offsets.fill(0.0));
+        // Along a direction, a constant normal asks only that its base not fall, and leaves the budget to the others.
+        let is_curved = block.is_curved() && block.varies();
+        for condition in block.conditions.extract_if(.., |condition| is_curved && condition.has_constant_normal()) {
+            program.rows.push(Row::nonnegative(String::new(), condition.base));
+        }
+        for condition in &mut block.conditions {
+            condition.offsets.fill(0.0);
+            condition.normal.iter_mut().for_each(|entry| entry.constant = 0.0);
+            if condition.has_constant_normal() {
+                condition.gauge = Gauge::Common;
+            }
+        }
         block.normals.iter_mut().flatten().for_each(|entry| entry.constant = 0.0);
-        if let (Rule::Budget { budget, .. }, []) = (&mut block.rule, &block.normals[..]) {
+        if let (Rule::Budget { budget, .. }, [], false) = (&mut block.rule, &block.normals[..], is_curved) {
             *budget = 0.0;
         }
     }

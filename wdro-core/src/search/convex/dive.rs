@@ -25,7 +25,8 @@ pub(crate) fn dive(restriction: &mut Restriction, choice: &Choice, nodes: usize,
         context.options.tally.add_nodes(1);
         let outcome = restriction.solve_within(choice, &ranges, Rigour::Proven)?;
         let bound = bound.max(restriction.bound());
-        if bound >= context.cutoff() || !matches!(outcome, Restricted::Solved(_)) {
+        let is_promising = matches!(outcome, Restricted::Solved(cost) if !context.is_curved || cost < context.cutoff());
+        if bound >= context.cutoff() || !is_promising {
             closed = closed.min(bound);
             continue;
         }

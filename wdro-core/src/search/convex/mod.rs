@@ -4,6 +4,7 @@ mod certify;
 mod direction;
 mod dive;
 mod groups;
+mod linearised;
 mod repair;
 mod restriction;
 mod sample_rows;
@@ -12,3 +13,8 @@ pub(super) use certify::certify;
 pub(super) use direction::look_for_direction;
 pub(super) use dive::{dive, split_integer, undecided_integer};
 pub(crate) use restriction::{Restricted, Restriction, Rigour};
+
+/// The most rows that one of a block's conditions adds in a round.
+fn batch(block: &crate::reformulate::Block) -> usize {
+    4 + (block.rule.most_below() + 1) / block.conditions.len()
+}

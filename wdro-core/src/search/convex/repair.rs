@@ -42,7 +42,7 @@ fn widen_margins(restriction: &mut Restriction, refusals: &mut BTreeMap<Breach, 
         if outcome == Restricted::Infeasible && rows_have_room {
             // A row may be an equation in disguise.
             rows_have_room = false;
-            for &row in refusals.keys().filter(|part| matches!(part, Breach::Row(_))) {
+            for &row in refusals.keys().filter(|part| !matches!(part, Breach::Block(_))) {
                 restriction.set_margin(row, 0.0)?;
             }
             outcome = restriction.run(Rigour::Fine)?;

@@ -1,7 +1,9 @@
 //! The convex program that is left once the samples to give up, and the integers, are chosen.
 //!
-//! Every point of it meets the chance constraints, up to the LP's tolerance.
+//! Every point of it meets the chance constraints, up to the LP's tolerance. For a curved problem it is a sequence
+//! of such programs, which ends at a local optimum and proves nothing.
 
+use super::linearised::Linearisation;
 use super::sample_rows::SampleRows;
 use crate::clock::Clock;
 use crate::error::Result;
@@ -14,6 +16,8 @@ use crate::tolerance::{FINE, RISE, ROUGH};
 
 /// Rounds of cuts that leave the LP's answer exactly where it was, after which it is taken as final.
 const STALL: usize = 3;
+/// Linearised rows can exclude every point of a choice that has some. They are written afresh this often.
+const RESTARTS: usize = 2;
 
 /// How well a choice is solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,13 +46,38 @@ pub(crate) struct Restriction<'a> {
     pub clock: Clock,
     master: Master<'a>,
     rows: SampleRows,
+    linearisation: Linearisation<'a>,
     bound: f64,
 }
 
 impl<'a> Restriction<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Self> {
         let (master, rows) = (context.master()?, SampleRows::new(context.problem));
-        Ok(Self { context, clock: context.clock.clone(), master, rows, bound: f64::NEG_INFINITY })
+        let (clock, linearisation) = (context.clock.clone(), Linearisation::new(context));
+        Ok(Self { context, clock, master, rows, linearisation, bound: f64::NEG_INFINITY })
+    }
+
+    /// Has the next solve of a curved problem look for the local optimum near these values of the skeleton's columns.
+    pub fn start_near(&mut self, values: &[f64]) -> Result<()> {
+        if self.context.is_curved { self.linearisation.restart(&mut self.master, values) } else { Ok(()) }
+    }
+
+    /// The same for a decision, given by the problem's own columns.
+    pub fn start_at(&mut self, decision: &[f64]) -> Result<()> {
+        let (context, mut values) = (self.context, decision.to_vec());
+        values.resize(context.skeleton.width, 0.0);
+        for (block, columns) in context.problem.blocks.iter().zip(&context.skeleton.blocks) {
+            if let (Rule::Budget { tail, budget }, true) = (block.rule, block.is_curved()) {
+                let slacks = block.slacks(decision);
+                let threshold = block.threshold_for(&slacks, 1.0 - ROUGH).unwrap_or(budget / tail.last_weight());
+                values[columns.threshold] = threshold;
+                slacks
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, slack)| values[columns.shortfall(i)] = (threshold - slack).max(0.0));
+            }
+        }
+        self.start_near(&values)
     }
 
     /// The last solve's point.
@@ -70,7 +99,7 @@ impl<'a> Restriction<'a> {
     pub fn pressures(&self, position: usize) -> Vec<f64> {
         let mut pressures = vec![0.0; self.context.problem.blocks[position].samples];
         for (cut, dual) in self.master.binding_cuts() {
-            if let Subject::Sample { block, sample } = cut.subject
+            if let Subject::Sample { block, sample } | Subject::Linearised { block, sample, .. } = cut.subject
                 && block == position
             {
                 pressures[sample] += dual;
@@ -122,6 +151,10 @@ impl<'a> Restriction<'a> {
     pub(super) fn set_margin(&mut self, part: Breach, margin: f64) -> Result<()> {
         let position = match part {
             Breach::Row(row) => return self.master.set_margin(row, margin),
+            Breach::Slacks(position) => {
+                let spare = self.context.skeleton.blocks[position].spare;
+                return spare.map_or(Ok(()), |spare| self.master.set_bounds(spare, Interval::point(margin)));
+            }
             Breach::Block(position) => position,
         };
         let columns = &self.context.skeleton.blocks[position];
@@ -135,8 +168,15 @@ impl<'a> Restriction<'a> {
 
     /// Solves the LP as it stands, with whatever cuts it turns out to need.
     pub(super) fn run(&mut self, rigour: Rigour) -> Result<Restricted> {
-        let mut outcome = self.cut_loop(if rigour == Rigour::Rough { ROUGH } else { FINE })?;
-        if rigour == Rigour::Proven {
+        let tolerance = if rigour == Rigour::Rough { ROUGH } else { FINE };
+        let mut outcome = self.cut_loop(tolerance)?;
+        for _ in 0..RESTARTS {
+            if self.context.is_curved && outcome == LpOutcome::Infeasible {
+                self.start_near(&self.point().to_vec())?;
+                outcome = self.cut_loop(tolerance)?;
+            }
+        }
+        if rigour == Rigour::Proven && !self.context.is_curved {
             let checked = self.context.check(&mut self.master, outcome, &self.clock)?;
             (outcome, self.bound) = (checked.outcome, checked.bound);
         }
@@ -150,6 +190,8 @@ impl<'a> Restriction<'a> {
 
     fn cut_loop(&mut self, tolerance: f64) -> Result<LpOutcome> {
         let (mut last, mut stalled, mut best) = (Vec::new(), 0, f64::NEG_INFINITY);
+        let (context, problem) = (self.context, self.context.problem);
+        self.linearisation.begin_a_solve();
         loop {
             let outcome = self.master.solve(f64::INFINITY, &self.clock)?;
             let tolerance = match outcome {
@@ -157,9 +199,15 @@ impl<'a> Restriction<'a> {
                 LpOutcome::Ray => FINE,
                 _ => return Ok(outcome),
             };
-            let mut cuts: Vec<_> = self.context.skeleton.tangents(self.master.probe(), tolerance).collect();
-            self.rows.separate(self.context, self.master.probe(), tolerance, &mut cuts);
+            let mut cuts: Vec<_> = context.skeleton.tangents(problem, self.master.probe(), tolerance).collect();
+            self.rows.separate(context, self.master.probe(), tolerance, &mut cuts);
+            if context.is_curved {
+                self.linearisation.separate(self.master.probe(), &self.rows.marks, &mut cuts);
+            }
             cuts.retain(|cut| self.master.could_enforce(cut));
+            if cuts.is_empty() && context.is_curved && outcome != LpOutcome::Ray {
+                cuts = self.linearisation.advance(&mut self.master, &self.rows.marks, tolerance)?;
+            }
             stalled = if last == self.point() { stalled + 1 } else { 0 };
             if cuts.is_empty() || stalled == STALL {
                 return Ok(outcome);

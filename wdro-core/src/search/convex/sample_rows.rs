@@ -15,7 +15,7 @@ const FAMILY: &str = "kept sample";
 
 pub(super) struct SampleRows {
     /// For each block, whether each sample is given up.
-    marks: Vec<Vec<bool>>,
+    pub marks: Vec<Vec<bool>>,
     /// The same samples as lists.
     lists: Vec<Vec<usize>>,
     room: Vec<f64>,
@@ -46,7 +46,9 @@ impl SampleRows {
     /// Whether a row of the current choice does not hold for the next.
     pub fn is_outdated(&self, cut: &Cut, next: &Choice) -> bool {
         match cut.subject {
-            Subject::Sample { block, sample } => next.given_up[block].binary_search(&sample).is_ok(),
+            Subject::Sample { block, sample } | Subject::Linearised { block, sample, .. } => {
+                next.given_up[block].binary_search(&sample).is_ok()
+            }
             Subject::Product { block } => next.given_up[block].len() != self.lists[block].len(),
             Subject::Group { block } => next.given_up[block] != self.lists[block],
             _ => false,
@@ -73,17 +75,18 @@ impl SampleRows {
                 if probe.of(&spent) < -FINE {
                     cuts.push(Cut::new(spent, "product", Subject::Product { block: position }));
                 }
-                if block.varies() && block.rule.most_below() > GROUPS {
+                if block.varies() && columns.spare.is_none() && block.rule.most_below() > GROUPS {
                     let rows = group_rows(block, columns, given_up, probe, tolerance);
                     cuts.extend(rows.into_iter().map(|row| Cut::new(row, "group", Subject::Group { block: position })));
                     continue;
                 }
             }
-            let batch = 4 + (block.rule.most_below() + 1) / block.conditions.len();
-            let kept = Kept { block: position, columns, given_up, probe, batch };
-            for (condition, ladder) in block.conditions.iter().zip(&columns.ladders) {
-                match ladder {
+            let kept = Kept { block: position, columns, given_up, probe, batch: super::batch(block) };
+            let threshold = probe.values[columns.threshold];
+            for (m, (condition, own)) in block.conditions.iter().zip(&columns.conditions).enumerate() {
+                match own.ladder() {
                     Some(ladder) => kept.climb(ladder, cuts),
+                    None if condition.is_curved() || own.is_idle(&probe.facing(block, m), threshold) => {}
                     None => kept.scan(condition, &mut self.room, cuts),
                 }
             }

@@ -1,8 +1,13 @@
 //! The cut families. A new one is a file here, and a line in [`families`].
 
 mod branching_rows;
+mod chain;
+mod distances;
+mod envelope;
 mod paths;
+mod pencils;
 mod product;
+mod reading;
 mod safe_samples;
 mod shortfall;
 mod tangents;
@@ -36,6 +41,9 @@ pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
         Box::new(shortfall::ShortfallCaps),
         Box::<safe_samples::SafeSamples>::default(),
         Box::<paths::Paths>::default(),
+        Box::<envelope::Envelopes>::default(),
+        Box::<pencils::PencilPaths>::default(),
+        Box::new(distances::Chords),
     ]
 }
 

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::reading::readings;
 use super::{BATCH, CutFamily, if_broken};
-use crate::expr::Entry;
+use crate::expr::Affine;
 use crate::search::lp::{Cut, Probe};
 use crate::search::node::{BlockView, Node};
 use crate::search::select::lowest_below;
@@ -17,16 +18,17 @@ pub(super) struct SafeSamples {
 
 impl CutFamily for SafeSamples {
     fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
-        for BlockView { block, columns, state, .. } in node.views(context) {
+        for view @ BlockView { block, columns, state, .. } in node.views(context) {
             for (m, condition) in block.conditions.iter().enumerate() {
                 let levels = &state.levels[state.levels_of(m)];
-                if condition.has_constant_normal() || levels.len() == block.samples {
+                if !columns.conditions[m].has_levels() || levels.len() == block.samples {
                     continue;
                 }
                 condition.evaluate(probe.values, probe.unit, &mut self.slacks);
                 levels.iter().filter_map(|level| level.sample).for_each(|sample| self.slacks[sample] = f64::INFINITY);
-                for sample in lowest_below(&self.slacks, probe.values[columns.threshold] - CUT_VIOLATION, BATCH) {
-                    let row = condition.of(sample, [Entry::new(columns.threshold, -1.0)]);
+                let threshold = readings(view, m, probe).swap_remove(0).threshold;
+                for sample in lowest_below(&self.slacks, probe.of(&threshold) - CUT_VIOLATION, BATCH) {
+                    let row = Affine::combine([(1.0, &condition.of(sample, [])), (-1.0, &threshold)]);
                     cuts.extend(if_broken(row, "safe sample", probe));
                 }
             }

@@ -12,7 +12,11 @@ pub(super) struct Tangents;
 
 impl CutFamily for Tangents {
     fn separate(&mut self, context: &Context, _: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
-        cuts.extend(context.skeleton.tangents(probe, if probe.is_ray() { CONE_ALONG_RAY } else { CONE_IN_TREE }));
+        cuts.extend(context.skeleton.tangents(
+            context.problem,
+            probe,
+            if probe.is_ray() { CONE_ALONG_RAY } else { CONE_IN_TREE },
+        ));
     }
 
     fn prefers_trailing_point(&self) -> bool {

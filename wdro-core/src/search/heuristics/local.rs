@@ -101,8 +101,12 @@ fn exchange(restriction: &mut Restriction, mut best: Reached) -> Result<()> {
 }
 
 fn neighbours(restriction: &Restriction, choice: &Choice) -> Vec<Choice> {
-    let mut neighbours = Vec::new();
-    for (position, block) in restriction.context.problem.blocks.iter().enumerate() {
+    let (context, mut neighbours) = (restriction.context, Vec::new());
+    for (position, block) in context.problem.blocks.iter().enumerate() {
+        // Nothing that is done to a block can lower the cost unless it has a price.
+        if restriction.pressures(position).iter().all(|&pressure| pressure == 0.0) && context.problem.blocks.len() > 1 {
+            continue;
+        }
         let (own, scores) = (&choice.given_up[position], scores(restriction, position, choice));
         let mut joiners = lowest(&scores, own.len() + REACH);
         joiners.retain(|&sample| scores[sample].is_finite());

@@ -5,9 +5,9 @@ use super::local::descend;
 use crate::error::Result;
 use crate::search::convex::Restriction;
 use crate::search::node::{BlockView, Node};
-use crate::search::select::lowest;
+use crate::search::select::{lowest, lowest_below};
 use crate::search::state::Choice;
-use crate::tolerance::TIE_BREAK;
+use crate::tolerance::{TIE_BREAK, UNDERPAID};
 
 /// So many LPs are all rounded at first.
 const AT_FIRST: usize = 10;
@@ -30,6 +30,7 @@ impl Heuristic for Rounding {
         let given_up = node.views(context).map(|view| given_up(view, values)).collect();
         let choice = Choice { given_up, integers: Vec::new() };
         let is_whole = context.most_fractional(values).is_none();
+        restriction.start_near(values)?;
         descend(restriction, if is_whole { choice.rounding(&context.integers, values) } else { choice })
     }
 }
@@ -37,6 +38,10 @@ impl Heuristic for Rounding {
 /// As many samples as the LP gives up. Where the normal varies its `z_i` say little, and the slacks decide.
 fn given_up(BlockView { block, columns, .. }: BlockView, values: &[f64]) -> Vec<usize> {
     let mut scores = block.slacks(values);
+    if columns.has_pencils() {
+        // An envelope holds a condition without counting the samples that it breaks.
+        return lowest_below(&scores, -UNDERPAID, block.rule.most_below());
+    }
     if !block.varies() {
         for (sample, score) in scores.iter_mut().enumerate() {
             *score = TIE_BREAK * *score - values[columns.given_up(sample)];

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::expr::Affine;
+use crate::reformulate::{Block, Facing};
 
 /// `row ≥ 0`, in the skeleton's columns.
 #[derive(Debug)]
@@ -34,6 +35,12 @@ pub(crate) enum Subject {
         block: usize,
         condition: usize,
     },
+    /// A kept sample's row in a curved condition, which holds only near the point where it was written.
+    Linearised {
+        block: usize,
+        condition: usize,
+        sample: usize,
+    },
     Product {
         block: usize,
     },
@@ -63,6 +70,10 @@ impl<'a> Probe<'a> {
     pub fn of(self, expression: &Affine) -> f64 {
         let terms = expression.entries.iter().map(|entry| entry.value * self.values[entry.column]);
         self.unit * expression.constant + terms.sum::<f64>()
+    }
+
+    pub fn facing<'b>(self, block: &'b Block, condition: usize) -> Facing<'b> {
+        Facing::new(&block.conditions[condition], block.dual, self.values, self.unit)
     }
 
     /// A side or a bound as this probe meets it: along a ray, only whether it is finite matters.

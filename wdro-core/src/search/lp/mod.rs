@@ -3,9 +3,11 @@
 mod audit;
 mod cones;
 mod cut;
+mod lengths;
 mod master;
 mod proof;
 mod reach;
+mod shape;
 mod skeleton;
 
 pub(super) use audit::{Audit, Demand};
@@ -13,4 +15,5 @@ pub(super) use cones::OuterCone;
 pub(super) use cut::{Cut, Probe, Subject};
 pub(super) use master::{Master, Snapshot};
 pub(super) use reach::Reach;
-pub(super) use skeleton::{BlockColumns, Ladder, Role, Skeleton};
+pub(super) use shape::{Ladder, Line, Shape, lower_hull};
+pub(super) use skeleton::{BlockColumns, RankOne, Role, Skeleton};

@@ -7,6 +7,7 @@ use super::skeleton::{Role, Skeleton};
 use crate::expr::Interval;
 use crate::program::Row;
 use crate::reformulate::{Problem, Rule, cost_row, implied_ranges, rows_of_cones};
+use crate::tolerance::SAFETY;
 
 pub(crate) struct Reach {
     /// For the skeleton's own columns.
@@ -27,13 +28,14 @@ impl Reach {
 
         let mut shortfalls = Vec::new();
         for (block, columns) in problem.blocks.iter().zip(&skeleton.blocks) {
-            let Rule::Budget { tail, .. } = block.rule else {
+            let Rule::Budget { tail, budget } = block.rule else {
                 shortfalls.push(Interval::point(0.0));
                 continue;
             };
             // At most k slacks lie below the least threshold.
-            let mut threshold = f64::INFINITY;
-            for condition in &block.conditions {
+            let mut threshold =
+                if block.is_curved() { budget / tail.last_weight() * (1.0 + SAFETY) } else { f64::INFINITY };
+            for condition in block.conditions.iter().filter(|condition| !condition.is_curved()) {
                 let mut slacks = condition.greatest_slacks(|column| ranges[column]);
                 threshold = threshold.min(*slacks.select_nth_unstable_by(block.rule.most_below(), f64::total_cmp).1);
             }
@@ -42,6 +44,12 @@ impl Reach {
             ranges[columns.threshold] = ranges[columns.threshold].meet(threshold);
             ranges[columns.length] = ranges[columns.length].meet(Interval::at_most(length));
             ranges[columns.product] = spent;
+            for (condition, own) in block.conditions.iter().zip(&columns.conditions) {
+                if let Some(column) = own.length {
+                    let of_feature = |k: usize| condition.features[k].range(|column| ranges[column]);
+                    ranges[column] = ranges[column].meet(condition.lengths(block.dual, of_feature));
+                }
+            }
             shortfalls.push(spent);
         }
         // What is new concerns only the blocks' own rows.

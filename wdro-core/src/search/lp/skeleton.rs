@@ -5,22 +5,35 @@
 //! and the budget `εN·t − P − Σ ρ_i ≥ θN·ν`. A condition with a constant normal has a level `u = base(x) − t`. The
 //! columns `z_i` and `ρ_i` are numbered after all these, and join an LP with the first cut that names them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::cones::{OuterCone, TANGENT};
 use super::cut::{Cut, Probe, Subject};
+use super::lengths;
+use super::shape::{ConditionColumns, Ladder, Pencil, Shape};
 use crate::expr::{Affine, Entry, Interval};
 use crate::model::Domain;
 use crate::program::{Program, Row};
-use crate::reformulate::{Block, Problem, Rule, Step, add_norm};
+use crate::reformulate::{Block, Gauge, Problem, Rule, SampledCondition, add_norm};
 
 pub(crate) struct Skeleton {
     pub program: Program,
     pub cones: Vec<OuterCone>,
     pub blocks: Vec<BlockColumns>,
+    /// Every condition's features, each once.
+    pub features: Vec<Affine>,
     /// All columns, the samples' too.
     pub width: usize,
     problem_columns: usize,
+}
+
+/// What is made of a condition whose normal depends on one feature.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RankOne {
+    Pencil,
+    /// As for any other varying normal, which gives SCIP a big-M for each sample.
+    Levels,
 }
 
 /// What a column stands for. Whoever rewrites a cut for another program matches on this, so a new kind of column
@@ -53,21 +66,23 @@ pub(crate) struct BlockColumns {
     pub length: usize,
     pub count: usize,
     pub product: usize,
-    /// One a condition; `None` where the normal varies.
-    pub ladders: Vec<Option<Ladder>>,
+    /// In a curved block: slack that a restriction must keep to spare, which is 0 unless the judge has refused a point.
+    pub spare: Option<usize>,
+    pub conditions: Vec<ConditionColumns>,
     pub count_row: usize,
     pub budget_row: Option<usize>,
     first_sample: usize,
 }
 
-/// A condition with a constant normal. Only k samples can lie above its level, so the next one is a floor.
-pub(crate) struct Ladder {
-    pub level: usize,
-    pub steps: Vec<Step>,
-    pub floor: f64,
-}
-
 impl BlockColumns {
+    pub fn has_levels(&self) -> bool {
+        self.conditions.iter().any(ConditionColumns::has_levels)
+    }
+
+    pub fn has_pencils(&self) -> bool {
+        self.conditions.iter().any(|own| own.pencil().is_some())
+    }
+
     pub fn given_up(&self, sample: usize) -> usize {
         self.first_sample + 2 * sample
     }
@@ -83,16 +98,18 @@ impl BlockColumns {
 }
 
 impl Skeleton {
-    pub fn new(problem: &Problem) -> Self {
-        let mut program = problem.program.clone();
-        let mut blocks: Vec<BlockColumns> = problem.blocks.iter().map(|block| add_block(&mut program, block)).collect();
+    pub fn new(problem: &Problem, rank_one: RankOne) -> Self {
+        let mut builder =
+            Builder { program: problem.program.clone(), rank_one, features: Vec::new(), known: HashMap::new() };
+        let mut blocks: Vec<BlockColumns> = problem.blocks.iter().map(|block| builder.add_block(block)).collect();
+        let Builder { mut program, features, .. } = builder;
         let cones = std::mem::take(&mut program.cones).into_iter().map(|c| OuterCone::new(&mut program, c)).collect();
         let mut width = program.columns.len();
         for (columns, block) in blocks.iter_mut().zip(&problem.blocks) {
             columns.first_sample = width;
             width += 2 * block.samples;
         }
-        Self { program, cones, blocks, width, problem_columns: problem.program.columns.len() }
+        Self { program, cones, blocks, features, width, problem_columns: problem.program.columns.len() }
     }
 
     pub fn bounds(&self, column: usize) -> Interval {
@@ -100,9 +117,11 @@ impl Skeleton {
     }
 
     /// Tangents that cut a point or a ray off from the cones.
-    pub fn tangents(&self, probe: Probe, tolerance: f64) -> impl Iterator<Item = Arc<Cut>> + use<> {
+    pub fn tangents(&self, problem: &Problem, probe: Probe, tolerance: f64) -> impl Iterator<Item = Arc<Cut>> + use<> {
         let mut rows = Vec::new();
         self.cones.iter().for_each(|cone| cone.separate(probe, tolerance, &mut rows));
+        let blocks = problem.blocks.iter().zip(&self.blocks);
+        rows.extend(blocks.filter_map(|(block, columns)| lengths::tangent(block, columns, probe, tolerance)));
         rows.into_iter().map(|row| Cut::new(row, TANGENT, Subject::Cone))
     }
 
@@ -120,8 +139,8 @@ impl Skeleton {
         let Some(block) = self.blocks.partition_point(|columns| columns.threshold <= column).checked_sub(1) else {
             return Role::Auxiliary;
         };
-        let is_its_level = |ladder: &Option<Ladder>| ladder.as_ref().is_some_and(|ladder| ladder.level == column);
-        match self.blocks[block].ladders.iter().position(is_its_level) {
+        let is_its_level = |own: &ConditionColumns| own.ladder().is_some_and(|ladder| ladder.level == column);
+        match self.blocks[block].conditions.iter().position(is_its_level) {
             Some(condition) => Role::Level { block, condition },
             None if column == self.blocks[block].threshold => Role::Threshold { block },
             None => Role::Auxiliary,
@@ -138,38 +157,94 @@ impl Skeleton {
     }
 }
 
-fn add_block(program: &mut Program, block: &Block) -> BlockColumns {
-    let mut column = |lower, upper| program.add_column(String::new(), Domain::between(lower, upper));
-    let threshold = match block.rule {
-        Rule::Budget { .. } => column(block.least_threshold, f64::INFINITY),
-        Rule::Count { .. } => column(0.0, 0.0),
-    };
-    let length = if block.normals.is_empty() { column(1.0, 1.0) } else { column(0.0, f64::INFINITY) };
-    let (count, product) = (column(0.0, block.rule.most_below() as f64), column(0.0, f64::INFINITY));
-    for normal in &block.normals {
-        add_norm(program, "", block.dual, normal, &Affine::column(length));
+struct Builder {
+    program: Program,
+    rank_one: RankOne,
+    features: Vec<Affine>,
+    /// Each feature's position, by its columns and the bits of its coefficients.
+    known: HashMap<Vec<[u64; 2]>, usize>,
+}
+
+impl Builder {
+    fn column(&mut self, lower: f64, upper: f64) -> usize {
+        self.program.add_column(String::new(), Domain::between(lower, upper))
     }
 
-    let count_row = program.rows.len();
-    // As an equation, this would ask the samples that are in the LP to make up a count that the absent ones could.
-    program.rows.push(Row::nonnegative(String::new(), Affine::column(count)));
-    let mut budget_row = None;
-    if let Rule::Budget { tail, budget } = block.rule {
-        let terms = vec![Entry::new(threshold, tail.mass()), Entry::new(product, -1.0), Entry::new(length, -budget)];
-        budget_row = Some(program.rows.len());
-        program.rows.push(Row::nonnegative(String::new(), Affine::new(terms, 0.0)));
+    fn row(&mut self, terms: Vec<Entry>) -> usize {
+        self.program.rows.push(Row::nonnegative(String::new(), Affine::new(terms, 0.0)));
+        self.program.rows.len() - 1
     }
-    let ladders = block.conditions.iter().map(|condition| {
-        condition.has_constant_normal().then(|| {
-            let mut steps = condition.highest(block.rule.most_below() + 1);
-            let floor = steps.pop().map_or(f64::NEG_INFINITY, |step| step.height);
-            let level = program.add_column(String::new(), Domain::between(floor, f64::INFINITY));
-            let mut terms = condition.base.entries.clone();
-            terms.extend([Entry::new(threshold, -1.0), Entry::new(level, -1.0)]);
-            program.rows.push(Row::nonnegative(String::new(), Affine::new(terms, 0.0)));
-            Ladder { level, steps, floor }
+
+    fn add_block(&mut self, block: &Block) -> BlockColumns {
+        let threshold = match block.rule {
+            Rule::Budget { .. } => self.column(block.least_threshold, f64::INFINITY),
+            Rule::Count { .. } => self.column(0.0, 0.0),
+        };
+        let length = if block.normals.is_empty() { self.column(1.0, 1.0) } else { self.column(0.0, f64::INFINITY) };
+        let (count, product) = (self.column(0.0, block.rule.most_below() as f64), self.column(0.0, f64::INFINITY));
+        let spare = block.is_curved().then(|| self.column(0.0, 0.0));
+
+        // As an equation, this would ask the samples that are in the LP to make up a count that the absent ones could.
+        let count_row = self.row(vec![Entry::new(count, 1.0)]);
+        let budget_row = match block.rule {
+            Rule::Budget { tail, budget } => Some(self.row(vec![
+                Entry::new(threshold, tail.mass()),
+                Entry::new(product, -1.0),
+                Entry::new(length, -budget),
+            ])),
+            Rule::Count { .. } => None,
+        };
+        let conditions =
+            block.conditions.iter().map(|condition| self.add_condition(block, condition, threshold)).collect();
+        let columns = BlockColumns {
+            threshold,
+            length,
+            count,
+            product,
+            spare,
+            conditions,
+            count_row,
+            budget_row,
+            first_sample: 0,
+        };
+        for normal in block.normals.iter().filter(|_| !lengths::is_lazy(block, &columns)) {
+            add_norm(&mut self.program, "", block.dual, normal, &Affine::column(length));
+        }
+        columns
+    }
+
+    fn add_condition(&mut self, block: &Block, condition: &SampledCondition, threshold: usize) -> ConditionColumns {
+        let shape = match condition.features.len() {
+            0 if !condition.is_curved() => Shape::Ladder(self.add_ladder(block, condition, threshold)),
+            0 => Shape::Pencil(Pencil::new(condition)),
+            1 if self.rank_one == RankOne::Pencil => Shape::Pencil(Pencil::new(condition)),
+            _ => Shape::Levels,
+        };
+        let length = matches!((&shape, &condition.gauge), (Shape::Levels, Gauge::Own)).then(|| {
+            let length = self.column(0.0, f64::INFINITY);
+            let normal: Vec<Affine> = condition.normal.iter().map(|entry| condition.expanded(entry)).collect();
+            add_norm(&mut self.program, "", block.dual, &normal, &Affine::column(length));
+            length
+        });
+        let features = condition.features.iter().map(|feature| self.position_of(feature)).collect();
+        ConditionColumns { shape, length, features }
+    }
+
+    fn add_ladder(&mut self, block: &Block, condition: &SampledCondition, threshold: usize) -> Ladder {
+        let mut steps = condition.highest(block.rule.most_below() + 1);
+        let floor = steps.pop().map_or(f64::NEG_INFINITY, |step| step.height);
+        let level = self.column(floor, f64::INFINITY);
+        let mut terms = condition.base.entries.clone();
+        terms.extend([Entry::new(threshold, -1.0), Entry::new(level, -1.0)]);
+        self.row(terms);
+        Ladder { level, steps, floor }
+    }
+
+    fn position_of(&mut self, feature: &Affine) -> usize {
+        let key = feature.entries.iter().map(|entry| [entry.column as u64, entry.value.to_bits()]).collect();
+        *self.known.entry(key).or_insert_with(|| {
+            self.features.push(feature.clone());
+            self.features.len() - 1
         })
-    });
-    let ladders = ladders.collect();
-    BlockColumns { threshold, length, count, product, ladders, count_row, budget_row, first_sample: 0 }
+    }
 }

@@ -3,13 +3,14 @@
 //! Both classes of constraint are seen as *levels*. A level is a quantity `u` with a falling list of steps: unless the
 //! step's sample `j` is given up, `u + ρ_j ≥ height_j`. A condition with a constant normal is one level, `base − t`,
 //! whose heights are the data. Where the normal varies, each sample's `slack − t` is a level, and the heights say how
-//! far it can lie below each other sample's.
+//! far it can lie below each other sample's. Under a gauge of the condition's own, `t` and `ρ_j` are first multiplied
+//! by its length, and between walls by 0.
 
 use std::sync::Arc;
 
 use crate::expr::Interval;
-use crate::reformulate::{Block, BlockBounds, Counts, Fate, Floors, Step};
-use crate::search::lp::BlockColumns;
+use crate::reformulate::{Block, BlockBounds, Counts, Fate, Floors, Gauge, Step};
+use crate::search::lp::{BlockColumns, Shape};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Level {
@@ -33,6 +34,8 @@ pub(crate) struct BlockState {
     pub floors: Vec<f64>,
     /// For each condition with a constant normal, the least value of its base.
     pub least_bases: Vec<f64>,
+    /// The range of each condition's length, if any has a column for it.
+    pub lengths: Vec<Interval>,
 }
 
 /// One block at one node.
@@ -48,19 +51,38 @@ impl BlockState {
     pub(super) fn new(block: &Block, columns: &BlockColumns) -> Self {
         let BlockBounds { window, counts, fates, .. } = BlockBounds::of_data(block);
         let (mut levels, mut floors) = (Vec::new(), Vec::new());
-        for (condition, ladder) in columns.ladders.iter().enumerate() {
-            if let Some(ladder) = ladder {
-                levels.push(Level { condition, sample: None, steps: ladder.steps.clone() });
-                floors.push(ladder.floor);
-            } else {
-                let own = |sample| Level { condition, sample: Some(sample), steps: vec![Step { sample, height: 0.0 }] };
-                levels.extend((0..block.samples).map(own));
-                floors.resize(levels.len(), f64::NEG_INFINITY);
+        for (condition, own) in columns.conditions.iter().enumerate() {
+            match &own.shape {
+                Shape::Ladder(ladder) => {
+                    levels.push(Level { condition, sample: None, steps: ladder.steps.clone() });
+                    floors.push(ladder.floor);
+                }
+                Shape::Pencil(_) => {}
+                Shape::Levels => {
+                    let own =
+                        |sample| Level { condition, sample: Some(sample), steps: vec![Step { sample, height: 0.0 }] };
+                    levels.extend((0..block.samples).map(own));
+                    floors.resize(levels.len(), f64::NEG_INFINITY);
+                }
             }
         }
+        let has_lengths = columns.conditions.iter().any(|own| own.length.is_some());
+        let lengths = vec![Interval::NONNEGATIVE; if has_lengths { block.conditions.len() } else { 0 }];
         let least_length = if block.normals.is_empty() { 1.0 } else { 0.0 };
         let least_bases = vec![f64::NEG_INFINITY; block.conditions.len()];
-        Self { window, counts, fates, least_length, levels: Arc::new(levels), floors, least_bases }
+        Self { window, counts, fates, least_length, levels: Arc::new(levels), floors, least_bases, lengths }
+    }
+
+    /// The range of what the threshold takes from the levels of one condition.
+    pub fn window_in_slack(&self, block: &Block, condition: usize) -> Interval {
+        match block.conditions[condition].gauge {
+            Gauge::Common => self.window,
+            Gauge::Own => {
+                let lengths = self.lengths[condition];
+                Interval::new(lengths.times(self.window.lower).lower, lengths.times(self.window.upper).upper)
+            }
+            Gauge::Walled(_) => Interval::point(0.0),
+        }
     }
 
     pub fn with_fate(&self, fate: Fate) -> impl Iterator<Item = usize> {
@@ -73,9 +95,13 @@ impl BlockState {
         first..self.levels.partition_point(|level| level.condition <= condition)
     }
 
-    pub(super) fn bounds(&self, block: &Block) -> BlockBounds {
-        let start = |varies: bool| if varies { Floors::Each(vec![0.0; block.samples]) } else { Floors::Common(0.0) };
-        let mut floors: Vec<Floors> = block.conditions.iter().map(|c| start(!c.has_constant_normal())).collect();
+    pub(super) fn bounds(&self, block: &Block, columns: &BlockColumns) -> BlockBounds {
+        let start = |shape: &Shape| match shape {
+            Shape::Ladder(_) => Floors::Common(0.0),
+            Shape::Pencil(_) => Floors::Each(vec![f64::NEG_INFINITY; block.samples]),
+            Shape::Levels => Floors::Each(vec![0.0; block.samples]),
+        };
+        let mut floors: Vec<Floors> = columns.conditions.iter().map(|own| start(&own.shape)).collect();
         for (level, &floor) in self.levels.iter().zip(&self.floors) {
             match (&mut floors[level.condition], level.sample) {
                 (Floors::Each(each), Some(sample)) => each[sample] = floor,

@@ -1,12 +1,16 @@
 //! A part of the search space, and what is known of it.
 
 mod block;
+mod floor;
+mod quantity;
 
 use std::sync::Arc;
 
 pub(super) use block::{BlockState, BlockView, Level};
+pub(super) use floor::Left;
+pub(super) use quantity::Quantity;
 
-use crate::expr::Interval;
+use crate::expr::{Entry, Interval};
 use crate::reformulate::{BlockBounds, Fate};
 use crate::search::lp::{Cut, Snapshot};
 use crate::search::state::{Bound, Choice, Context};
@@ -17,19 +21,21 @@ pub(crate) struct Node {
     bound: Bound,
     pub depth: usize,
     pub blocks: Vec<BlockState>,
-    /// Bounds on the problem's columns that are tighter than their own, by column.
+    /// In the order of the quantities.
     narrowed: Arc<Vec<Narrowed>>,
     /// Rows that branching has imposed.
     pub rows: Vec<Arc<Cut>>,
     pub snapshot: Arc<Snapshot>,
     /// The depth at which LPs last tightened the bounds, or `None` if they are due to.
     pub tightened_at: Option<usize>,
+    /// The same for the features of pencils.
+    pub probed_at: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Narrowed {
-    column: usize,
-    range: Interval,
+pub(crate) struct Narrowed {
+    pub quantity: Quantity,
+    pub range: Interval,
 }
 
 impl Node {
@@ -43,6 +49,7 @@ impl Node {
             rows: Vec::new(),
             snapshot: Arc::default(),
             tightened_at: None,
+            probed_at: None,
         }
     }
 
@@ -77,18 +84,44 @@ impl Node {
     /// The range of each of the problem's columns.
     pub fn ranges(&self, context: &Context) -> Vec<Interval> {
         let mut ranges: Vec<Interval> = context.problem.program.columns.iter().map(|c| c.domain.range()).collect();
-        for Narrowed { column, range } in self.narrowed.iter() {
-            ranges[*column] = ranges[*column].meet(*range);
+        for narrowed in self.narrowed.iter() {
+            if let Quantity::Column(column) = narrowed.quantity {
+                ranges[column] = ranges[column].meet(narrowed.range);
+            }
         }
         ranges
     }
 
-    /// Confines one of the problem's columns.
-    pub fn narrow(&mut self, column: usize, range: Interval) {
+    pub fn narrowed(&self) -> &[Narrowed] {
+        &self.narrowed
+    }
+
+    pub fn range(&self, context: &Context, quantity: Quantity) -> Interval {
+        let implied = match quantity {
+            Quantity::Column(column) => context.skeleton.bounds(column),
+            Quantity::Distance { block, .. } => Interval::new(0.0, self.blocks[block].window.upper),
+            _ => quantity.expression(context).range(|column| self.range(context, Quantity::Column(column))),
+        };
+        let position = self.narrowed.binary_search_by_key(&quantity, |narrowed| narrowed.quantity);
+        position.map_or(implied, |position| implied.meet(self.narrowed[position].range))
+    }
+
+    /// The range of each of one condition's features.
+    pub fn features(&self, context: &Context, view: BlockView, condition: usize) -> Vec<Interval> {
+        let positions = &view.columns.conditions[condition].features;
+        positions.iter().map(|&position| self.range(context, Quantity::Feature(position))).collect()
+    }
+
+    /// Confines a quantity, or the column that it is a multiple of.
+    pub fn narrow(&mut self, context: &Context, quantity: Quantity, range: Interval) {
+        let (quantity, range) = match quantity.expression(context).entries[..] {
+            [Entry { column, value }] => (Quantity::Column(column), range.over(value)),
+            _ => (quantity, range),
+        };
         let narrowed = Arc::make_mut(&mut self.narrowed);
-        match narrowed.binary_search_by_key(&column, |narrowed| narrowed.column) {
+        match narrowed.binary_search_by_key(&quantity, |narrowed| narrowed.quantity) {
             Ok(at) => narrowed[at].range = narrowed[at].range.meet(range),
-            Err(at) => narrowed.insert(at, Narrowed { column, range }),
+            Err(at) => narrowed.insert(at, Narrowed { quantity, range }),
         }
     }
 
@@ -109,6 +142,6 @@ impl Node {
 
     /// What is known of each block, as a formulation takes it.
     pub fn block_bounds(&self, context: &Context) -> Vec<BlockBounds> {
-        self.views(context).map(|view| view.state.bounds(view.block)).collect()
+        self.views(context).map(|view| view.state.bounds(view.block, view.columns)).collect()
     }
 }

@@ -26,13 +26,6 @@ fn narrow(block: &Block, state: &mut BlockState) -> Result<(), Empty> {
         return Err(Empty);
     }
     window.upper = window.upper.max(window.lower);
-    state.counts.most = state.counts.most.min(allowance(block, state) as usize);
+    state.counts.most = state.counts.most.min(state.allowance(block) as usize);
     if state.counts.fewest > state.counts.most { Err(Empty) } else { Ok(()) }
-}
-
-/// What the samples may cost in all, each counted as its shortfall over the threshold, and so as at most 1.
-pub(super) fn allowance(block: &Block, state: &BlockState) -> f64 {
-    let Rule::Budget { tail, budget } = block.rule else { return f64::INFINITY };
-    let need = budget * state.least_length;
-    tail.mass() * (1.0 + SAFETY) - if need > 0.0 { need / state.window.upper } else { 0.0 }
 }

@@ -6,11 +6,10 @@
 //! At a large radius there are none, and the constraint is convex.
 
 use super::Propagator;
-use super::pairwise::witness_count;
 use crate::expr::{Affine, Entry};
 use crate::reformulate::{Block, Fate, Rule, SampledCondition};
 use crate::search::node::{BlockState, Node};
-use crate::search::select::lowest;
+use crate::search::select::{lowest, witness_count};
 use crate::search::state::Context;
 use crate::tolerance::SAFETY;
 

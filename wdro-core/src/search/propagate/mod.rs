@@ -2,9 +2,12 @@
 
 mod budget;
 mod distance;
+mod extremes;
 mod floors;
 mod hopeless;
+mod lengths;
 mod pairwise;
+mod probing;
 mod reduced_cost;
 mod region;
 mod tighten;
@@ -62,10 +65,12 @@ impl Propagators {
         Self(vec![
             Box::new(distance::DistanceScreen),
             Box::new(hopeless::Hopeless),
+            Box::new(lengths::Lengths),
             Box::new(budget::Budget),
             Box::new(floors::RisingFloors),
             Box::new(reduced_cost::ReducedCosts),
             Box::<tighten::Tightening>::default(),
+            Box::<probing::Probing>::default(),
         ])
     }
 

@@ -10,7 +10,7 @@ use super::region::{Knapsack, Region};
 use crate::clock::Clock;
 use crate::reformulate::{Block, Fate, SampledCondition, Step};
 use crate::search::node::{BlockState, Level};
-use crate::search::select::lowest;
+use crate::search::select::{lowest, witness_count};
 use crate::tolerance::FAR;
 
 /// A level keeps this many steps at most, which bounds its memory however large k is.
@@ -19,11 +19,6 @@ const MOST_STEPS: usize = 256;
 const PARALLEL_WORK: usize = 500_000;
 /// Knapsack entries that one pass may cost. Past this, each sample is bounded alone.
 const MOST_WORK: usize = 4_000_000_000;
-
-/// How many samples each one is compared with, where `below` can lie below the threshold.
-pub(super) fn witness_count(below: usize) -> usize {
-    3 * below + 20
-}
 
 /// At most k slacks lie below the threshold, so it is no more than the (k+1)-th smallest of their greatest values.
 pub(super) fn greatest_threshold(block: &Block, region: &Region) -> f64 {
@@ -52,7 +47,8 @@ pub(super) fn raise_levels(
         let point = point.filter(|_| work <= MOST_WORK);
         let witnesses =
             point.map_or_else(Vec::new, |point| witnesses(condition, &state.fates, point, witness_count(below)));
-        let task = Task { condition, region, witnesses, fates: &state.fates, below, top: state.window.upper, clock };
+        let top = state.window_in_slack(block, region.condition).upper;
+        let task = Task { condition, region, witnesses, fates: &state.fates, below, top, clock };
         let (levels, floors) = (&mut Arc::make_mut(&mut state.levels)[own.clone()], &mut state.floors[own]);
         if threads == 1 || work < PARALLEL_WORK {
             task.raise_all(levels, floors);

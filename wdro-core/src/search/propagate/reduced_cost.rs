@@ -3,7 +3,7 @@
 use super::{Change, Propagator, Visit};
 use crate::error::Result;
 use crate::reformulate::Fate;
-use crate::search::node::Node;
+use crate::search::node::{Node, Quantity};
 use crate::search::relaxation::Relaxation;
 use crate::tolerance::{FAR, LP_CLEARANCE};
 
@@ -29,12 +29,12 @@ impl Propagator for ReducedCosts {
                 }
             }
         }
-        // Only the pairwise bounds gain from a smaller box.
+        // Only a varying normal gains from a smaller box.
         if context.problem.varies() {
             for column in 0..context.problem.program.columns.len() {
                 let range = master.affordable(column, most, reach);
                 if range.width() < (WORTH_NARROWING * master.bounds(column).width()).min(FAR) {
-                    node.narrow(column, range);
+                    node.narrow(context, Quantity::Column(column), range);
                     change = Change::Narrowed;
                 }
             }

@@ -1,22 +1,19 @@
-//! Bounds from LPs over a node's relaxation, among the decisions that would beat the incumbent. Each is proven.
+//! Raises the stored levels, from LPs that bound the region where decisions better than the incumbent lie.
 
+use super::extremes::{Extremes, Halt, within_cost};
 use super::pairwise::{greatest_threshold, raise_levels};
 use super::region::{Region, Slab};
 use super::{Change, Propagator, Visit};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::expr::{Affine, Entry, Interval};
 use crate::reformulate::{Fate, Rule, SampledCondition};
-use crate::scip::LpOutcome;
-use crate::search::lp::{Cut, Demand, Subject};
-use crate::search::node::{BlockState, Node};
+use crate::search::node::{BlockState, Node, Quantity};
 use crate::search::relaxation::{Patience, Relaxation};
 use crate::search::state::Context;
-use crate::tolerance::{FAR, LP_CLEARANCE, TIGHTENING_LOSS};
+use crate::tolerance::{FAR, LP_CLEARANCE};
 
 /// Branchings between tightenings.
 const TIGHTEN_EVERY: usize = 12;
-/// Rounds of cuts before an unbounded LP is believed.
-const RAY_ROUNDS: usize = 30;
 /// The root is tightened for as long as some effort closes this share of its gap.
 const PROGRESS: f64 = 0.1;
 /// An end of a feature's range gets no LP once some LP's point has come within this share of the range of it.
@@ -51,7 +48,7 @@ struct Attempt {
 impl Propagator for Tightening {
     fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, visit: Visit) -> Result<Change> {
         let context = relaxation.context;
-        if !context.options.devices.tightening || !context.problem.varies() || node.is_settled() {
+        if !context.options.devices.tightening || !context.has_levels() || node.is_settled() {
             return Ok(Change::Nothing);
         }
         let effort = match self.last.filter(|_| visit == Visit::Again) {
@@ -105,132 +102,97 @@ pub(crate) fn bound_root(context: &Context, effort: Effort) -> Result<Node> {
 
 /// Tightens the node, which the LP must be at, among the decisions that cost `most` or less.
 fn tighten(relaxation: &mut Relaxation, node: &mut Node, most: f64, effort: Effort) -> Result<Change> {
-    let (problem, objective) = (relaxation.context.problem, &relaxation.context.problem.program.objective);
-    let point = relaxation.master.probe().values[..problem.program.columns.len()].to_vec();
-    if most.is_finite() {
-        let row = Affine::combine([(-1.0, objective), (1.0, &Affine::constant(most))]);
-        relaxation.master.add(vec![Cut::new(row, "cost", Subject::Cost)])?;
-    }
+    let context = relaxation.context;
+    let point = relaxation.master.probe().values[..context.problem.program.columns.len()].to_vec();
     node.tightened_at = Some(node.depth);
-    let mut pass = Pass { relaxation, node, point, effort };
-    let mut varying = (0..problem.blocks.len()).filter(|&position| problem.blocks[position].varies());
-    let outcome = varying.try_for_each(|position| pass.tighten_block(position));
-    relaxation.master.minimize(objective)?;
-    match outcome {
-        Ok(()) => Ok(Change::Resolve),
-        Err(Halt::Exhausted) => Ok(Change::Exhausted),
-        Err(Halt::Failed(error)) => Err(error),
-    }
+    within_cost(relaxation, node, most, |lp| {
+        let mut pass = Pass { lp, point, effort };
+        let mut with_levels = (0..context.problem.blocks.len()).filter(|&at| context.skeleton.blocks[at].has_levels());
+        with_levels.try_for_each(|position| pass.tighten_block(position))
+    })
 }
 
-/// Why a pass ended early.
-enum Halt {
-    Exhausted,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-struct Pass<'p, 'a> {
-    relaxation: &'p mut Relaxation<'a>,
-    node: &'p mut Node,
+struct Pass<'e, 'p, 'a> {
+    lp: &'e mut Extremes<'p, 'a>,
     /// The LP's optimum before the pass.
     point: Vec<f64>,
     effort: Effort,
 }
 
-impl Pass<'_, '_> {
+impl Pass<'_, '_, '_> {
     fn tighten_block(&mut self, position: usize) -> Result<(), Halt> {
-        let context = self.relaxation.context;
+        let context = self.lp.relaxation.context;
         let (block, columns) = (&context.problem.blocks[position], &context.skeleton.blocks[position]);
         let mut regions = Vec::<Region>::new();
         for (m, condition) in block.conditions.iter().enumerate() {
-            if self.effort != Effort::Window && !condition.has_constant_normal() {
+            if self.effort != Effort::Window && columns.conditions[m].has_levels() {
                 // Conditions often have the same features, which need bounding only once.
                 let twin =
                     regions.last().filter(|last| block.conditions[last.condition].features == condition.features);
                 let region = match twin {
-                    Some(twin) => Region { condition: m, base: self.range(&condition.base)?, ..twin.clone() },
-                    None => self.region(m, condition)?,
+                    Some(twin) => Region { condition: m, base: self.lp.range(&condition.base)?, ..twin.clone() },
+                    None => self.region(m, condition, &columns.conditions[m].features)?,
                 };
                 regions.push(region);
             }
         }
 
-        if let Rule::Budget { tail, budget } = block.rule {
+        if block.is_curved() {
+            self.bound_lengths(position, &regions)?;
+        } else if let Rule::Budget { tail, budget } = block.rule {
             let threshold = Affine::column(columns.threshold);
-            let lower = self.least(&threshold, 2)?;
-            let length = self.least(&Affine::column(columns.length), 0)?;
+            let lower = self.lp.least(&threshold, 2)?;
+            let length = self.lp.least(&Affine::column(columns.length), 0)?;
             let by_length =
-                budget * block.greatest_length(|column| self.relaxation.master.bounds(column)) / tail.last_weight();
+                budget * block.greatest_length(|column| self.lp.relaxation.master.bounds(column)) / tail.last_weight();
             let by_slacks = regions.iter().map(|region| greatest_threshold(block, region)).fold(by_length, f64::min);
-            let upper = by_slacks.min(-self.least(&threshold.times(-1.0), 0)?) + LP_CLEARANCE;
-            let state = &mut self.node.blocks[position];
+            let upper = by_slacks.min(-self.lp.least(&threshold.times(-1.0), 0)?) + LP_CLEARANCE;
+            let state = &mut self.lp.node.blocks[position];
             state.least_length = state.least_length.max(length);
             state.window = state.window.meet(Interval::new(lower, upper.max(block.least_threshold)));
             if state.window.is_empty() {
                 return Err(Halt::Exhausted);
             }
         }
-        let threads = if self.node.depth == 0 { context.options.threads } else { 1 };
+        let threads = if self.lp.node.depth == 0 { context.options.threads } else { 1 };
         let compare_at = (self.effort != Effort::Box).then_some(&self.point[..]);
-        raise_levels(&mut self.node.blocks[position], block, &regions, compare_at, threads, &context.clock);
+        raise_levels(&mut self.lp.node.blocks[position], block, &regions, compare_at, threads, &context.clock);
         Ok(())
     }
 
-    /// A proven lower bound on an expression, after some rounds of cuts.
-    fn least(&mut self, expression: &Affine, rounds: usize) -> Result<f64, Halt> {
-        let context = self.relaxation.context;
-        self.relaxation.master.minimize(expression)?;
-        let mut round = 0;
-        let outcome = loop {
-            let outcome = self.relaxation.master.solve(f64::INFINITY, &context.clock)?;
-            let rounds = match outcome {
-                LpOutcome::Optimal(_) => rounds,
-                LpOutcome::Ray => RAY_ROUNDS,
-                _ => 0,
-            };
-            let cuts = if round < rounds { self.relaxation.separate(self.node) } else { Vec::new() };
-            if cuts.is_empty() {
-                break outcome;
+    /// For a curved block, whose threshold is bounded from the start.
+    fn bound_lengths(&mut self, position: usize, regions: &[Region]) -> Result<(), Halt> {
+        let context = self.lp.relaxation.context;
+        let (block, columns) = (&context.problem.blocks[position], &context.skeleton.blocks[position]);
+        for region in regions {
+            let Some(length) = columns.conditions[region.condition].length else { continue };
+            let by_features = block.conditions[region.condition].lengths(block.dual, |k| region.features[k]);
+            let by_lp = self.lp.range(&Affine::column(length))?;
+            let lengths = &mut self.lp.node.blocks[position].lengths[region.condition];
+            *lengths = lengths.meet(by_features).meet(by_lp);
+            if lengths.is_empty() {
+                return Err(Halt::Exhausted);
             }
-            self.relaxation.master.add(cuts)?;
-            round += 1;
-        };
-        let size = if let LpOutcome::Optimal(value) = outcome { 1.0 + value.abs() } else { 1.0 };
-        let demand = Demand { enough: f64::INFINITY, loss: TIGHTENING_LOSS * size };
-        match self.relaxation.master.check(outcome, demand, context.reach(), &context.clock)?.bound {
-            f64::INFINITY => Err(Halt::Exhausted),
-            bound => Ok(bound - LP_CLEARANCE * size),
         }
+        Ok(())
     }
 
-    fn range(&mut self, expression: &Affine) -> Result<Interval, Halt> {
-        if expression.is_constant() {
-            return Ok(Interval::point(expression.constant));
-        }
-        Ok(Interval::new(self.least(expression, 0)?, -self.least(&expression.times(-1.0), 0)?))
-    }
-
-    fn region(&mut self, m: usize, condition: &SampledCondition) -> Result<Region, Halt> {
-        let features = self.feature_ranges(&condition.features)?;
-        let (base, mut slabs) = (self.range(&condition.base)?, Vec::new());
+    /// `positions` are those of the features among the skeleton's.
+    fn region(&mut self, m: usize, condition: &SampledCondition, positions: &[usize]) -> Result<Region, Halt> {
+        let features = self.feature_ranges(&condition.features, positions)?;
+        let (base, mut slabs) = (self.lp.range(&condition.base)?, Vec::new());
         if self.effort != Effort::Box {
-            for weights in slab_directions(self.relaxation.context, &condition.features) {
+            for weights in slab_directions(self.lp.relaxation.context, &condition.features) {
                 let along = Affine::combine(weights.iter().copied().zip(&condition.features));
-                slabs.push(Slab { weights, range: self.range(&along)? });
+                slabs.push(Slab { weights, range: self.lp.range(&along)? });
             }
         }
         Ok(Region { condition: m, features, base, slabs })
     }
 
-    fn feature_ranges(&mut self, features: &[Affine]) -> Result<Vec<Interval>, Halt> {
-        let bounds = |column| self.relaxation.master.bounds(column);
-        let mut ranges: Vec<Interval> = features.iter().map(|feature| feature.range(bounds)).collect();
+    fn feature_ranges(&mut self, features: &[Affine], positions: &[usize]) -> Result<Vec<Interval>, Halt> {
+        let known = |&position: &usize| self.lp.node.range(self.lp.relaxation.context, Quantity::Feature(position));
+        let mut ranges: Vec<Interval> = positions.iter().map(known).collect();
         let mut seen: Vec<Interval> = features.iter().map(|feature| Interval::point(feature.at(&self.point))).collect();
         for (k, feature) in features.iter().enumerate() {
             for sign in [-1.0, 1.0] {
@@ -239,18 +201,15 @@ impl Pass<'_, '_> {
                 if known.lower.is_finite() && (is_near || self.effort == Effort::Pairs && known.lower > -LOOSE_BOUND) {
                     continue;
                 }
-                let least = self.least(&feature.times(sign), 0)?;
+                let least = self.lp.least(&feature.times(sign), 0)?;
                 ranges[k] = Interval::new(least.max(known.lower).min(known.upper), known.upper).times(sign);
                 if least.is_finite() {
                     for (seen, feature) in seen.iter_mut().zip(features) {
-                        let value = self.relaxation.master.probe().of(feature);
+                        let value = self.lp.relaxation.master.probe().of(feature);
                         *seen = Interval::new(seen.lower.min(value), seen.upper.max(value));
                     }
                 }
-                if let [Entry { column, value }] = feature.entries[..] {
-                    self.node.narrow(column, ranges[k].over(value));
-                    self.relaxation.master.set_bounds(column, ranges[k].over(value))?;
-                }
+                self.lp.narrow(Quantity::Feature(positions[k]), ranges[k])?;
             }
         }
         Ok(ranges)

@@ -10,17 +10,19 @@ use crate::search::node::Node;
 use crate::search::propagate::{Effort, Propagators, bound_root};
 use crate::search::state::{Bound, Context, SearchOptions, Unjudged};
 use crate::search::tree::{Integers, search};
+use crate::statistics::Phase;
 
 /// `start` is a decision that was good for a neighbouring problem.
 pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bound> {
-    if context.problem.blocks.iter().all(|block| block.rule.most_below() == 0) {
+    if !context.is_curved && context.problem.blocks.iter().all(|block| block.rule.most_below() == 0) {
         return solve_convex(context);
     }
     let (mut restriction, mut propagators) = (Restriction::new(context)?, Propagators::new());
     if !context.options.devices.heuristics {
         return search_tree(restriction, propagators.root(context));
     }
-    let convex = warm_start(&mut restriction)?;
+    let convex = if context.is_curved { Bound::NONE } else { warm_start(&mut restriction)? };
+    context.begin(Phase::Start);
     let mut root = propagators.root(context);
     if root.is_convex() && convex.value >= context.cutoff() {
         return Ok(convex);
@@ -34,6 +36,7 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     }
 
     if let Some(start) = start {
+        restriction.start_at(start)?;
         descend(&mut restriction, context.choice_at(start))?;
     }
     for mut heuristic in heuristics(context) {
@@ -46,6 +49,9 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
 /// Few integers are branched on here first. SCIP takes over where there are many, or where that does not finish.
 fn search_tree(restriction: Restriction, root: Node) -> Result<Bound> {
     let context = restriction.context;
+    if context.is_curved {
+        return search(restriction, root, Integers::Here);
+    }
     if context.options.devices.hand_off || !context.has_few_integers() {
         return search(restriction, root, Integers::Scip);
     }

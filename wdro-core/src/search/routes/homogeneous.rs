@@ -55,7 +55,7 @@ pub(super) fn homogenized(problem: &Problem) -> Option<Problem> {
     }
 
     let condition = |old: &SampledCondition| {
-        let mut new = SampledCondition { offsets: vec![0.0; block.samples], ..old.clone() };
+        let mut new = SampledCondition { offsets: vec![0.0; block.samples], normal: Vec::new(), ..old.clone() };
         if old.offsets.iter().all(|&offset| offset == old.offsets[0]) {
             new.base = lift(&old.base.entries, old.offsets[0]);
         } else {

@@ -15,7 +15,7 @@ use crate::model::Kind;
 use crate::program::Column;
 use crate::reformulate::Problem;
 use crate::scip::LpOutcome;
-use crate::search::lp::{Audit, Demand, Master, Reach, Skeleton};
+use crate::search::lp::{Audit, BlockColumns, Demand, Master, RankOne, Reach, Skeleton};
 use crate::statistics::Phase;
 use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY, VAST_INTEGER};
 
@@ -31,6 +31,9 @@ pub(crate) struct Incumbent {
 
 pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
+    /// Whether the problem is. No restriction then proves a bound, and SCIP can take no part of it.
+    pub is_curved: bool,
+    has_pencils: bool,
     pub options: &'a SearchOptions,
     /// Also runs out when there is no more point in this search.
     pub clock: Clock,
@@ -53,12 +56,19 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(problem: &'a Problem, options: &'a SearchOptions, clock: &Clock, judge: &'a dyn Judge) -> Self {
         let (columns, halt) = (problem.program.columns.iter().enumerate(), Cancel::new());
+        let integers: Vec<usize> =
+            columns.filter(|(_, column)| column.domain.kind == Kind::Integer).map(|(j, _)| j).collect();
+        let is_for_scip = !problem.is_curved() && (options.devices.hand_off || integers.len() > FEW_INTEGERS);
+        let rank_one = if options.devices.pencils && !is_for_scip { RankOne::Pencil } else { RankOne::Levels };
+        let skeleton = Skeleton::new(problem, rank_one);
         Self {
             problem,
+            is_curved: problem.is_curved(),
+            has_pencils: skeleton.blocks.iter().any(BlockColumns::has_pencils),
             options,
             clock: clock.or_on(halt.clone()),
-            skeleton: Skeleton::new(problem),
-            integers: columns.filter(|(_, column)| column.domain.kind == Kind::Integer).map(|(j, _)| j).collect(),
+            skeleton,
+            integers,
             judge,
             incumbent: Mutex::new(None),
             cost: AtomicU64::new(f64::INFINITY.to_bits()),
@@ -75,6 +85,15 @@ impl<'a> Context<'a> {
 
     pub fn master(&self) -> Result<Master<'_>> {
         Master::new(&self.skeleton, &self.options.tally)
+    }
+
+    pub fn has_levels(&self) -> bool {
+        self.skeleton.blocks.iter().any(BlockColumns::has_levels)
+    }
+
+    /// Whether the tree splits continuous quantities other than thresholds.
+    pub fn is_spatial(&self) -> bool {
+        self.is_curved || self.has_pencils
     }
 
     pub fn has_few_integers(&self) -> bool {

@@ -30,6 +30,8 @@ pub(crate) enum Verdict {
 pub(crate) enum Breach {
     Row(usize),
     Block(usize),
+    /// The slacks of a curved block. Where a normal vanishes or a wall is near, no margin on the budget moves them.
+    Slacks(usize),
 }
 
 /// Judges points of the scaled problem by the user's own model, with no LP's word taken for anything.

@@ -34,6 +34,11 @@ impl Default for SearchOptions {
 }
 
 impl SearchOptions {
+    /// For a search that writes a program, in which every sample needs a big-M.
+    pub fn without_pencils(self) -> Self {
+        Self { devices: Devices { pencils: false, ..self.devices }, ..self }
+    }
+
     /// For a search within this one, of which the user sees only the statistics.
     pub fn inner(&self) -> Self {
         Self { log: false, scoreboard: Scoreboard::default(), retry: Retry::Never, ..self.clone() }
@@ -57,12 +62,14 @@ pub(crate) struct Devices {
     pub tightening: bool,
     /// Split the threshold's range.
     pub windows: bool,
+    /// Treat a normal that depends on one feature as a pencil.
+    pub pencils: bool,
     /// Give every open window to SCIP, as is done for a model with many integers.
     pub hand_off: bool,
 }
 
 impl Default for Devices {
     fn default() -> Self {
-        Self { heuristics: true, tightening: true, windows: true, hand_off: false }
+        Self { heuristics: true, tightening: true, windows: true, pencils: true, hand_off: false }
     }
 }

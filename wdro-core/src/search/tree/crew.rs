@@ -72,7 +72,9 @@ impl Crew<'_> {
     }
 
     fn must_stop(&self) -> bool {
-        self.integer_branchings.load(Ordering::Relaxed) > INTEGER_BRANCHINGS || self.context.clock.is_up()
+        let is_for_scip =
+            self.integer_branchings.load(Ordering::Relaxed) > INTEGER_BRANCHINGS && !self.context.is_curved;
+        is_for_scip || self.context.clock.is_up()
     }
 
     fn is_near_the_best(&self, node: &Node) -> bool {

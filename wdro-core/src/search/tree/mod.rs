@@ -2,6 +2,7 @@
 
 mod crew;
 mod queue;
+mod trial;
 mod worker;
 
 pub(super) use crew::search;

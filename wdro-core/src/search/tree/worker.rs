@@ -1,8 +1,9 @@
 //! The node loop: what one thread does with one node.
 
+use super::trial::best_of;
 use crate::error::Result;
 use crate::search::branch::{self, Branching, Scene};
-use crate::search::convex::{Restriction, Rigour, certify};
+use crate::search::convex::{Restriction, Rigour, certify, look_for_direction};
 use crate::search::delegate::{hand_off, solve_choice};
 use crate::search::heuristics::{Heuristic, heuristics};
 use crate::search::node::Node;
@@ -62,7 +63,7 @@ impl<'a> Worker<'a> {
             if node.is_cut_off(context) {
                 return Ok(Sequel::Closed);
             }
-            if node.is_settled() && context.integers.is_empty() && self.integers == Integers::Here {
+            if self.is_leaf(node) && self.integers == Integers::Here {
                 return self.solve_leaf(node);
             }
 
@@ -72,7 +73,7 @@ impl<'a> Worker<'a> {
                 return self.without_optimum(node, relaxed);
             }
             if let Some(branching) = early {
-                return Ok(self.split(node, branching));
+                return self.split(node, vec![branching]);
             }
 
             for heuristic in &mut self.heuristics {
@@ -125,10 +126,11 @@ impl<'a> Worker<'a> {
             node.raise(bound);
             return Ok(Sequel::Closed);
         }
-        if let Some(branching) = branch::at_optimum(self.scene(node)) {
-            return Ok(self.split(node, branching));
+        let offers = branch::at_optimum(self.scene(node));
+        if !offers.is_empty() {
+            return self.split(node, offers);
         }
-        if node.is_settled() && self.context.integers.is_empty() {
+        if self.is_leaf(node) {
             return self.solve_leaf(node);
         }
 
@@ -137,15 +139,23 @@ impl<'a> Worker<'a> {
         if relaxed != Relaxed::Solved {
             return self.without_optimum(node, relaxed);
         }
-        if let Some(branching) = branch::at_optimum(self.scene(node)) {
-            return Ok(self.split(node, branching));
+        let offers = branch::at_optimum(self.scene(node));
+        if !offers.is_empty() {
+            return self.split(node, offers);
         }
         let choice = self.context.choice_at(self.relaxation.master.probe().values);
+        self.restriction.start_near(self.relaxation.master.probe().values)?;
         certify(&mut self.restriction, &choice, Rigour::Fine)?;
         if node.is_cut_off(self.context) { Ok(Sequel::Closed) } else { self.branch_blindly(node) }
     }
 
     fn without_optimum(&mut self, node: &mut Node, relaxed: Relaxed) -> Result<Sequel> {
+        // Splitting ranges along a ray need not end.
+        let is_endless = relaxed == Relaxed::Unbounded && self.context.is_curved && node.is_settled();
+        if is_endless && self.context.is_new(&(node.choice(), "ray")) {
+            look_for_direction(&mut self.restriction, &node.choice())?;
+        }
+        let relaxed = if is_endless { Relaxed::Troubled } else { relaxed };
         self.troubles += usize::from(relaxed == Relaxed::Troubled);
         match relaxed {
             Relaxed::CutOff => Ok(Sequel::Closed),
@@ -158,9 +168,14 @@ impl<'a> Worker<'a> {
 
     fn branch_blindly(&mut self, node: &mut Node) -> Result<Sequel> {
         match branch::blindly(self.scene(node)) {
-            Some(branching) => Ok(self.split(node, branching)),
+            Some(branching) => self.split(node, vec![branching]),
+            None if self.context.is_curved => Ok(Sequel::Closed),
             None => self.solve_leaf(node),
         }
+    }
+
+    fn is_leaf(&self, node: &Node) -> bool {
+        !self.context.is_curved && self.context.integers.is_empty() && node.is_settled()
     }
 
     /// Every sample's fate is settled, which leaves a convex program.
@@ -177,13 +192,19 @@ impl<'a> Worker<'a> {
         Ok(Sequel::Closed)
     }
 
-    fn split(&mut self, node: &Node, mut branching: Branching) -> Sequel {
+    fn split(&mut self, node: &mut Node, mut offers: Vec<Branching>) -> Result<Sequel> {
         let snapshot = self.relaxation.leave();
-        for child in &mut branching.children {
+        for child in offers.iter_mut().flat_map(|offer| &mut offer.children) {
             child.raise(node.bound());
             child.snapshot = snapshot.clone();
         }
-        Sequel::Split(branching)
+        let chosen = match offers.len() {
+            0 | 1 => offers.pop(),
+            _ => best_of(offers, node, &mut self.relaxation, &mut self.propagators)?,
+        };
+        let Some(mut branching) = chosen.filter(|_| !node.is_cut_off(self.context)) else { return Ok(Sequel::Closed) };
+        branching.children.iter_mut().for_each(|child| child.raise(node.bound()));
+        Ok(Sequel::Split(branching))
     }
 
     fn scene<'s>(&'s self, node: &'s Node) -> Scene<'s> {

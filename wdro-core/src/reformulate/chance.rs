@@ -1,0 +1,201 @@
+//! From one chance constraint to a block, or to plain rows where those will do.
+
+use super::condition::{Gauge, SampledCondition};
+use super::convex::add_norm;
+use super::lower::{Lowering, Treatment};
+use super::problem::{Block, Guard, Rule};
+use super::sampling::{rooms, sampled};
+use super::shared_norm::Signature;
+use crate::ambiguity::{Ball, Geometry, Strictness, Tail, Walls, Weight};
+use crate::error::Result;
+use crate::expr::{Affine, Entry, Interval, Slope};
+use crate::model::{Chance, Condition, Domain};
+use crate::program::Row;
+
+/// A condition, and its normal in a form that can be compared.
+struct Signed {
+    condition: SampledCondition,
+    signature: Signature,
+}
+
+impl Lowering {
+    pub fn chance(&mut self, chance: &Chance) -> Result<()> {
+        let (name, mut uncertain) = (&chance.label.name, Vec::new());
+        for (m, condition) in chance.conditions.iter().enumerate() {
+            if condition.slack.normal.is_empty() {
+                self.guard(format!("{name}.certain[{m}]"), condition.slack.base.clone(), condition.strictness);
+            } else {
+                self.reserve(chance.ball.centre.sample_count(), condition.slack.normal.len(), chance.label.origin)?;
+                uncertain.push(condition);
+            }
+        }
+        match (self.treatment, uncertain.len()) {
+            (_, 0) => {}
+            (Treatment::Bonferroni, count) => uncertain.iter().enumerate().for_each(|(m, condition)| {
+                self.block(format!("{name}.alone[{m}]"), &chance.ball, &[condition], chance.risk / count as f64);
+            }),
+            _ => self.block(name.clone(), &chance.ball, &uncertain, chance.risk),
+        }
+        Ok(())
+    }
+
+    fn guard(&mut self, name: String, slack: Affine, strictness: Strictness) {
+        self.problem.guards.push(Guard { row: self.problem.program.rows.len(), chance: self.chance, strictness });
+        self.problem.program.rows.push(Row::nonnegative(name, slack));
+    }
+
+    fn takes_shortcuts(&self) -> bool {
+        matches!(self.treatment, Treatment::Exact | Treatment::Bonferroni)
+    }
+
+    fn walls<'a>(&self, ball: &'a Ball) -> Option<&'a Walls> {
+        ball.walls.as_deref().filter(|_| self.takes_shortcuts())
+    }
+
+    fn block(&mut self, name: String, ball: &Ball, conditions: &[&Condition], risk: f64) {
+        let Some(rule) = self.rule(ball, risk) else {
+            return conditions.iter().enumerate().for_each(|(m, condition)| self.everywhere(&name, m, ball, condition));
+        };
+        let mut signed: Vec<Signed> = conditions.iter().map(|condition| self.signed(condition, ball, rule)).collect();
+        let mut normals = Vec::new();
+        if ball.reach() > 0.0 {
+            self.absorb_reach(&name, ball, &mut signed);
+        } else if ball.has_budget() {
+            normals = self.shared_normals(&mut signed);
+        }
+
+        let conditions: Vec<SampledCondition> = signed.into_iter().map(|signed| signed.condition).collect();
+        match &conditions[..] {
+            [only] if only.has_constant_normal() && self.takes_shortcuts() => {
+                self.value_at_risk(name, ball, only, rule)
+            }
+            _ => self.problem.blocks.push(Block {
+                name,
+                chance: self.chance,
+                samples: ball.centre.sample_count(),
+                rule,
+                conditions,
+                normals,
+                dual: ball.ground.dual_exponent(),
+                least_threshold: 0.0,
+            }),
+        }
+    }
+
+    fn rule(&self, ball: &Ball, risk: f64) -> Option<Rule> {
+        let samples = ball.centre.sample_count();
+        let tail = Tail::new(risk, samples);
+        if ball.has_budget() {
+            return Some(Rule::Budget { tail, budget: ball.radius * samples as f64 });
+        }
+        let allowed = ball.allowance(risk)?;
+        Some(match ball.geometry {
+            _ if self.treatment != Treatment::Cvar || allowed == 0 => Rule::Count { allowed },
+            Geometry::Divergence(_) => {
+                Rule::Budget { tail: Tail::new(allowed as f64 / samples as f64, samples), budget: 0.0 }
+            }
+            _ => Rule::Budget { tail, budget: 0.0 },
+        })
+    }
+
+    fn signed(&self, stated: &Condition, ball: &Ball, rule: Rule) -> Signed {
+        let normal = &stated.slack.normal;
+        let signature = if normal.iter().all(|slope| slope.value.is_constant()) {
+            let weight = |slope: &Slope| Weight { component: slope.component, value: slope.value.constant };
+            let size = ball.ground.dual_norm(&normal.iter().map(weight).collect::<Vec<_>>());
+            Signature { size, entries: vec![Affine::constant(1.0)] }
+        } else {
+            Signature::new(&ball.ground.dual_entries(normal))
+        };
+        let signature = match stated.weight {
+            Some(weight) => signature.over(weight),
+            None => signature,
+        };
+        let farthest = match rule {
+            Rule::Budget { tail, budget } => budget / tail.last_weight(),
+            Rule::Count { .. } => ball.reach(),
+        };
+        let range = |column: usize| self.problem.program.columns[column].domain.range();
+        let rooms = self.walls(ball).and_then(|walls| rooms(stated, ball, walls, farthest, range));
+        let gauge = rooms.map_or(Gauge::Common, Gauge::Walled);
+        Signed { condition: SampledCondition { gauge, ..sampled(stated, ball, signature.size) }, signature }
+    }
+
+    /// The vectors that one length must cover. If none will do, each varying condition gets a gauge of its own instead.
+    fn shared_normals(&self, signed: &mut [Signed]) -> Vec<Vec<Affine>> {
+        if signed.iter().all(|signed| signed.condition.has_constant_normal()) {
+            return Vec::new();
+        }
+        let is_alike = |other: &Signed| other.signature.matches(&signed[0].signature) && !other.condition.is_curved();
+        if self.treatment != Treatment::Cvar && !signed.iter().all(is_alike) {
+            for Signed { condition, .. } in signed {
+                if !condition.has_constant_normal() && !condition.is_curved() {
+                    condition.gauge = Gauge::Own;
+                }
+            }
+            return Vec::new();
+        }
+        let mut distinct = Vec::<&Signature>::new();
+        for Signed { signature, .. } in &*signed {
+            if !distinct.iter().any(|known| known.matches(signature)) {
+                distinct.push(signature);
+            }
+        }
+        distinct.into_iter().map(|signature| signature.entries.clone()).collect()
+    }
+
+    /// Under a type-∞ ball, takes the radius times the normal's length out of each slack.
+    fn absorb_reach(&mut self, name: &str, ball: &Ball, signed: &mut [Signed]) {
+        let (mut distinct, mut lengths) = (Vec::<&Signature>::new(), Vec::new());
+        for (m, Signed { condition, signature }) in signed.iter_mut().enumerate() {
+            if condition.has_constant_normal() {
+                condition.absorb_reach(ball);
+            } else if !condition.is_curved() {
+                let known = distinct.iter().position(|known| known.matches(signature));
+                if known.is_none() {
+                    let (program, name) = (&mut self.problem.program, format!("{name}.length[{m}]"));
+                    let length = program.add_column(name.clone(), Domain::NONNEGATIVE);
+                    add_norm(program, &name, ball.ground.dual_exponent(), &signature.entries, &Affine::column(length));
+                    lengths.push(length);
+                    distinct.push(signature);
+                }
+                condition.base.entries.push(Entry::new(lengths[known.unwrap_or(lengths.len() - 1)], -ball.reach()));
+            }
+        }
+    }
+
+    /// One condition with a constant normal only asks that its base reach the worst-case value-at-risk.
+    fn value_at_risk(&mut self, name: String, ball: &Ball, condition: &SampledCondition, rule: Rule) {
+        let level = match rule {
+            Rule::Count { allowed } => condition.highest(allowed + 1)[allowed].height,
+            Rule::Budget { tail, budget } => condition.least_base(ball, tail, budget),
+        };
+        // A move can cross the boundary for nothing, unless a wall stands just there.
+        let strictness =
+            if ball.has_budget() && !condition.is_curved() { Strictness::Weak } else { condition.strictness };
+        self.guard(name, Affine { constant: -level, ..condition.base.clone() }, strictness);
+    }
+
+    /// Too much mass can be put anywhere within the walls, so the condition must hold at every outcome there.
+    fn everywhere(&mut self, name: &str, m: usize, ball: &Ball, condition: &Condition) {
+        let mut least = condition.slack.base.clone();
+        for Slope { component, value } in &condition.slack.normal {
+            let sides = self.walls(ball).map_or(Interval::ALL, |walls| walls.sides(*component));
+            let (program, name) = (&mut self.problem.program, format!("{name}.flat[{m}]"));
+            if sides == Interval::ALL {
+                program.rows.push(Row::zero(name, value.clone()));
+                continue;
+            }
+            let term = Affine::column(program.add_column(format!("{name}.least[{component}]"), Domain::FREE));
+            for side in [sides.lower, sides.upper] {
+                let row = match side.is_finite() {
+                    true => Affine::combine([(side, value), (-1.0, &term)]),
+                    false => value.times(side.signum()),
+                };
+                program.rows.push(Row::nonnegative(name.clone(), row));
+            }
+            least.entries.extend(term.entries);
+        }
+        self.guard(format!("{name}.certain[{m}]"), least, condition.strictness);
+    }
+}

@@ -1,0 +1,158 @@
+//! One condition of a chance constraint, with the samples put into it.
+
+use crate::ambiguity::{Exponent, Strictness};
+use crate::expr::{Affine, Entry, Interval};
+use crate::tolerance::SAFETY;
+
+/// The slack of sample `i` in one condition: `base(x) + Σ_k loads[i][k]·features[k](x) + offsets[i]`.
+#[derive(Clone, Debug)]
+pub(crate) struct SampledCondition {
+    /// Has no constant.
+    pub base: Affine,
+    /// Have no constants. There are none if the condition's normal is constant.
+    pub features: Vec<Affine>,
+    /// One sample after another.
+    pub loads: Vec<f64>,
+    pub offsets: Vec<f64>,
+    pub strictness: Strictness,
+    /// The rate at which the slack grows as a sample moves along each axis. An entry's `column` is a position in
+    /// `features` here.
+    pub normal: Vec<Affine>,
+    pub gauge: Gauge,
+}
+
+/// How much slack keeps a sample at a distance `d` from breaking a condition: its *need*.
+#[derive(Clone, Debug)]
+pub(crate) enum Gauge {
+    /// `d` itself. Its block measures distances in slack, which it can since its conditions' normals have one length.
+    Common,
+    /// `d` times the length of the condition's own normal.
+    Own,
+    /// The most that a move of length `d` can take before the walls of the support stop it.
+    Walled(Rooms),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rooms {
+    /// For one sample after another, the moves that each entry of the normal allows.
+    pub moves: Vec<Interval>,
+    /// What every move is longer by: the radius of a type-∞ ball.
+    pub reach: f64,
+}
+
+/// Unless `sample` is given up, some quantity is at least `height`, less that sample's shortfall.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub sample: usize,
+    pub height: f64,
+}
+
+impl SampledCondition {
+    pub fn has_constant_normal(&self) -> bool {
+        self.features.is_empty()
+    }
+
+    pub fn is_curved(&self) -> bool {
+        !matches!(self.gauge, Gauge::Common)
+    }
+
+    pub fn rooms(&self) -> Option<&Rooms> {
+        if let Gauge::Walled(rooms) = &self.gauge { Some(rooms) } else { None }
+    }
+
+    /// An expression in the features as one in the columns.
+    pub fn expanded(&self, in_features: &Affine) -> Affine {
+        let terms = in_features.entries.iter().map(|entry| (entry.value, &self.features[entry.column]));
+        Affine { constant: in_features.constant, ..Affine::combine(terms) }
+    }
+
+    /// The range of the normal's length while each feature stays within its own.
+    pub fn lengths(&self, dual: Exponent, of_feature: impl Fn(usize) -> Interval) -> Interval {
+        let ranges: Vec<Interval> = self.normal.iter().map(|entry| entry.range(&of_feature)).collect();
+        let norm = |size: fn(&Interval) -> f64| {
+            let sizes: Vec<f64> = ranges.iter().map(size).collect();
+            if sizes.iter().all(|size| size.is_finite()) { dual.norm(&sizes) } else { f64::INFINITY }
+        };
+        let least = norm(|range| range.lower.max(-range.upper).max(0.0));
+        Interval::new(least * (1.0 - SAFETY), norm(|range| range.magnitude()) * (1.0 + SAFETY))
+    }
+
+    pub fn loads(&self, sample: usize) -> &[f64] {
+        &self.loads[sample * self.features.len()..][..self.features.len()]
+    }
+
+    /// One sample's slack as an expression, with more entries added to it.
+    pub fn of(&self, sample: usize, more: impl IntoIterator<Item = Entry>) -> Affine {
+        let mut entries = self.base.entries.clone();
+        for (feature, load) in self.features.iter().zip(self.loads(sample)) {
+            entries.extend(feature.entries.iter().map(|entry| Entry::new(entry.column, load * entry.value)));
+        }
+        entries.extend(more);
+        Affine::new(entries, self.offsets[sample])
+    }
+
+    /// Every sample's slack at a point (`unit` is 1), or its rate of change along a ray (`unit` is 0).
+    pub fn evaluate(&self, x: &[f64], unit: f64, slacks: &mut Vec<f64>) {
+        let base = self.base.at(x);
+        slacks.clear();
+        slacks.extend(self.offsets.iter().map(|offset| base + unit * offset));
+        self.add_loads(&self.features.iter().map(|feature| feature.at(x)).collect::<Vec<_>>(), slacks);
+    }
+
+    /// Adds to each sample's slack what these values of the features give it.
+    pub(super) fn add_loads(&self, features: &[f64], slacks: &mut [f64]) {
+        match features {
+            [] => {}
+            [only] => slacks.iter_mut().zip(&self.loads).for_each(|(slack, load)| *slack += load * only),
+            _ => {
+                for (slack, loads) in slacks.iter_mut().zip(self.loads.chunks_exact(features.len())) {
+                    *slack += dot(loads, features);
+                }
+            }
+        }
+    }
+
+    /// For each sample, a value that its slack cannot exceed while each column stays within its range.
+    pub fn greatest_slacks(&self, of_column: impl Fn(usize) -> Interval) -> Vec<f64> {
+        let base = self.base.range(&of_column).upper;
+        let features: Vec<Interval> = self.features.iter().map(|feature| feature.range(&of_column)).collect();
+        let greatest = |(sample, offset): (usize, &f64)| {
+            let (mut sum, mut magnitude) = (base + offset, base.abs() + offset.abs());
+            for (range, &load) in features.iter().zip(self.loads(sample)).filter(|(_, load)| **load != 0.0) {
+                let term = load * if load > 0.0 { range.upper } else { range.lower };
+                (sum, magnitude) = (sum + term, magnitude + term.abs());
+            }
+            sum + SAFETY * magnitude
+        };
+        self.offsets.iter().enumerate().map(greatest).collect()
+    }
+
+    /// For a constant normal: the `count` samples that ask most of `base`, highest first.
+    pub fn highest(&self, count: usize) -> Vec<Step> {
+        let mut steps: Vec<Step> =
+            self.offsets.iter().enumerate().map(|(sample, offset)| Step { sample, height: -offset }).collect();
+        if count < steps.len() {
+            steps.select_nth_unstable_by(count, Step::descending);
+            steps.truncate(count);
+            steps.shrink_to_fit();
+        }
+        steps.sort_unstable_by(Step::descending);
+        steps
+    }
+}
+
+impl Step {
+    pub fn descending(a: &Self, b: &Self) -> std::cmp::Ordering {
+        b.height.total_cmp(&a.height).then(a.sample.cmp(&b.sample))
+    }
+}
+
+/// Four running sums, so that the compiler may use vector instructions.
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a_lanes.iter().zip(b_lanes) {
+        (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}

@@ -1,0 +1,91 @@
+//! Puts the samples, and the walls of their support, into one condition.
+
+use super::condition::{Gauge, Rooms, SampledCondition};
+use super::facing::Facing;
+use super::rank::Factored;
+use crate::ambiguity::{Ball, Tail, Walls, cost_of_moving, level_withstanding};
+use crate::expr::{Affine, Interval};
+use crate::model::Condition;
+
+/// The condition divided by `size`, under the common gauge.
+pub(super) fn sampled(condition: &Condition, ball: &Ball, size: f64) -> SampledCondition {
+    let (form, vector) = (&condition.slack, &ball.centre);
+    let Factored { features, slopes } = Factored::new(&form.normal);
+    let mut offsets = vec![form.base.constant; vector.sample_count()];
+    let mut loads = vec![0.0; offsets.len() * features.len()];
+    for slope in &slopes {
+        let values = vector.column(slope.component);
+        if slope.value.constant != 0.0 {
+            offsets.iter_mut().zip(values).for_each(|(offset, value)| *offset += slope.value.constant * value);
+        }
+        for entry in &slope.value.entries {
+            let targets = loads[entry.column..].iter_mut().step_by(features.len());
+            targets.zip(values).for_each(|(load, value)| *load += entry.value * value / size);
+        }
+    }
+    offsets.iter_mut().for_each(|offset| *offset /= size);
+
+    let base = Affine { constant: 0.0, ..form.base.times(size.recip()) };
+    let normal = ball.ground.dual_entries(&slopes).iter().map(|entry| entry.times(size.recip())).collect();
+    SampledCondition { base, features, loads, offsets, strictness: condition.strictness, normal, gauge: Gauge::Common }
+}
+
+/// The samples' rooms, unless no wall can stop a move of length `farthest` while each column stays within its range.
+pub(super) fn rooms(
+    condition: &Condition,
+    ball: &Ball,
+    walls: &Walls,
+    farthest: f64,
+    of_column: impl Fn(usize) -> Interval,
+) -> Option<Rooms> {
+    let normal = &condition.slack.normal;
+    let of_sample = |i: usize| normal.iter().map(move |s| walls.moves(s.component, ball.centre.column(s.component)[i]));
+    let moves = || (0..ball.centre.sample_count()).flat_map(of_sample);
+    let rates: Vec<Interval> = normal.iter().map(|slope| slope.value.range(&of_column)).collect();
+    let is_stopped = |(moves, rate): (Interval, &Interval)| {
+        rate.upper > 0.0 && -moves.lower < farthest || rate.lower < 0.0 && moves.upper < farthest
+    };
+    moves().zip(rates.iter().cycle()).any(is_stopped).then(|| Rooms { moves: moves().collect(), reach: ball.reach() })
+}
+
+impl SampledCondition {
+    /// For a constant normal: takes out of each sample's slack what a type-∞ ball can.
+    pub(super) fn absorb_reach(&mut self, ball: &Ball) {
+        let needs: Vec<f64> = match self.gauge {
+            Gauge::Walled(_) => {
+                let alone = Self { base: Affine::default(), ..self.clone() };
+                let facing = Facing::new(&alone, ball.ground.dual_exponent(), &[], 1.0);
+                (0..self.offsets.len()).map(|sample| facing.needed(sample, 0.0)).collect()
+            }
+            Gauge::Common | Gauge::Own => vec![ball.reach(); self.offsets.len()],
+        };
+        self.offsets.iter_mut().zip(needs).for_each(|(offset, need)| *offset -= need);
+        self.gauge = Gauge::Common;
+    }
+
+    /// For a constant normal: the least base at which the condition alone meets a budget.
+    pub(super) fn least_base(&self, ball: &Ball, tail: Tail, budget: f64) -> f64 {
+        let mut heights: Vec<f64> = self.offsets.iter().map(|offset| -offset).collect();
+        let mut enough = level_withstanding(&mut heights, tail, budget);
+        if self.rooms().is_none() {
+            return enough;
+        }
+        // Walls only lengthen the ways, and those grow with the base, so bisection finds the least that will do.
+        let alone = Self { base: Affine::default(), ..self.clone() };
+        let (facing, farthest) =
+            (Facing::new(&alone, ball.ground.dual_exponent(), &[], 1.0), budget / tail.last_weight());
+        let mut short = self.highest(tail.below() + 1)[tail.below()].height;
+        while let Some(base) = Some(short.midpoint(enough)).filter(|&base| short < base && base < enough) {
+            let distance = |(sample, offset): (usize, &f64)| match base + offset {
+                slack if slack >= farthest => slack,
+                slack => facing.distance(sample, slack),
+            };
+            let mut distances: Vec<f64> = self.offsets.iter().enumerate().map(distance).collect();
+            *(if cost_of_moving(&mut distances, tail) >= budget { &mut enough } else { &mut short }) = base;
+            if enough - short <= f64::EPSILON * farthest {
+                break;
+            }
+        }
+        enough
+    }
+}

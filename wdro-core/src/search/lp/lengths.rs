@@ -1,0 +1,30 @@
+//! Tangents to the length of a block whose conditions are all pencils.
+//!
+//! A model may have hundreds of these, of which few bind. So their norms are not in the skeleton, and a tangent is
+//! added only where a block comes near to failing.
+
+use super::cut::Probe;
+use super::skeleton::BlockColumns;
+use crate::expr::Affine;
+use crate::reformulate::{Block, Facing, Rule};
+
+/// Whether a block's norm is left out of the skeleton.
+pub(super) fn is_lazy(block: &Block, columns: &BlockColumns) -> bool {
+    block.normals.len() == 1 && columns.conditions.iter().all(|own| own.pencil().is_some())
+}
+
+/// A row that cuts the probe off, if its length falls short by a relative tolerance and that could matter.
+pub(super) fn tangent(block: &Block, columns: &BlockColumns, probe: Probe, tolerance: f64) -> Option<Affine> {
+    let (Rule::Budget { tail, budget }, true) = (block.rule, is_lazy(block, columns)) else { return None };
+    let (first, facing) = (&block.conditions[0], |m: usize| probe.facing(block, m));
+    let own: Facing = facing(0);
+    let rates: Vec<f64> = first.normal.iter().map(|entry| own.value(entry)).collect();
+    let length = block.dual.norm(&rates);
+    let is_idle = |m: usize| columns.conditions[m].is_idle(&facing(m), budget * length / tail.last_weight());
+    if length - probe.values[columns.length] <= tolerance * length.max(1.0) || (0..block.conditions.len()).all(is_idle)
+    {
+        return None;
+    }
+    let along = Affine::combine(block.dual.dual().steepest(&rates).into_iter().zip(&first.normal));
+    Some(Affine::combine([(1.0, &Affine::column(columns.length)), (-1.0, &first.expanded(&along))]))
+}

@@ -1,0 +1,117 @@
+//! How far a level can sink, given what is left of its block's count and budget.
+
+use super::block::BlockState;
+use crate::reformulate::{Block, Fate, Rule, Step};
+use crate::tolerance::SAFETY;
+
+/// What is left for the samples that have not been given up.
+#[derive(Clone, Copy)]
+pub(crate) struct Left {
+    pub given_up: usize,
+    /// How many can lie below the threshold.
+    pub below: usize,
+    /// How many can be given up.
+    pub to_give_up: usize,
+    allowance: f64,
+}
+
+impl BlockState {
+    /// What the samples may cost in all, each counted as its shortfall over the threshold, and so as at most 1.
+    pub fn allowance(&self, block: &Block) -> f64 {
+        let Rule::Budget { tail, budget } = block.rule else { return f64::INFINITY };
+        let need = budget * self.least_length;
+        tail.mass() * (1.0 + SAFETY) - if need > 0.0 { need / self.window.upper } else { 0.0 }
+    }
+
+    /// `None` if too many have been given up.
+    pub fn left(&self, block: &Block) -> Option<Left> {
+        let given_up = self.with_fate(Fate::GivenUp).count();
+        Some(Left {
+            given_up,
+            to_give_up: self.counts.most.checked_sub(given_up)?,
+            below: block.rule.most_below() - given_up,
+            allowance: self.allowance(block) - given_up as f64,
+        })
+    }
+
+    /// The least value of a level with these falling steps, and at least `known`. A kept sample's shortfall lets the
+    /// level lie at most `top` below its step.
+    pub fn floor(&self, steps: &[Step], top: f64, known: f64, left: Left) -> f64 {
+        let live = || steps.iter().filter(|step| self.fates[step.sample] != Fate::GivenUp);
+        let (mut floor, mut open) = (known, 0);
+        for (rank, step) in live().enumerate() {
+            if step.height <= floor {
+                break;
+            }
+            open += usize::from(self.fates[step.sample] == Fate::Open);
+            if rank == left.below {
+                floor = step.height;
+            } else if self.fates[step.sample] == Fate::Kept || open > left.to_give_up {
+                floor = floor.max(step.height - top);
+            }
+        }
+        if top.is_finite() && top > 0.0 && left.allowance.is_finite() {
+            floor = lowest_affordable(live().map(|step| step.height), top, left.allowance * top, floor);
+        }
+        floor
+    }
+}
+
+/// The least `u ≥ floor` with `Σ min(cap, (height − u)⁺) ≤ budget`, for falling heights.
+fn lowest_affordable(heights: impl Iterator<Item = f64> + Clone, cap: f64, mut budget: f64, floor: f64) -> f64 {
+    // As u falls, a sample starts to cost at its height and stops costing more at `height − cap`.
+    let (mut starts, mut stops) = (heights.clone().peekable(), heights.map(|height| height - cap).peekable());
+    let (mut level, mut cost, mut rate) = (f64::INFINITY, 0.0, 0.0);
+    while let Some(&stop) = stops.peek() {
+        let start = starts.next_if(|&start| start >= stop);
+        let next = start.unwrap_or(stop).max(floor);
+        if rate > 0.0 {
+            // At a wild height, rounding can be a good part of the cap.
+            budget += f64::EPSILON * next.abs();
+            if cost + rate * (level - next) > budget {
+                return level - (budget - cost) / rate;
+            }
+            cost += rate * (level - next);
+        }
+        if next == floor {
+            break;
+        }
+        level = next;
+        if start.is_some() {
+            rate += 1.0;
+        } else {
+            stops.next();
+            rate -= 1.0;
+        }
+    }
+    floor
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::lowest_affordable;
+
+    #[test]
+    fn the_lowest_affordable_level_spends_the_budget_exactly() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..500 {
+            let mut heights: Vec<f64> = (0..8).map(|_| f64::from(rng.random_range(0..12)) / 4.0).collect();
+            heights.sort_by(|a, b| b.total_cmp(a));
+            let (cap, budget, floor) =
+                (rng.random_range(0.1..2.0), rng.random_range(0.0..6.0), rng.random_range(-2.0..2.0));
+            let cost = |u: f64| heights.iter().map(|h| (h - u).clamp(0.0, cap)).sum::<f64>();
+            let level = lowest_affordable(heights.iter().copied(), cap, budget, floor);
+            assert!(level >= floor && cost(level) <= budget + 1e-9);
+            assert!(level == floor || cost(level - 1e-6) > budget);
+        }
+    }
+
+    #[test]
+    fn a_wild_height_costs_no_more_than_the_cap() {
+        for cap in (1..100).map(|k| f64::from(k) * 1e-7) {
+            assert!(lowest_affordable([1e9, 1.0].into_iter(), cap, 1.5 * cap, 0.0) <= 1.0 - 0.5 * cap);
+        }
+    }
+}

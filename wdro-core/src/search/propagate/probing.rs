@@ -1,0 +1,61 @@
+//! Narrows the features of the pencils that bind, by two LPs each. Every cut on a pencil sharpens as its range narrows.
+
+use std::collections::BTreeSet;
+
+use super::extremes::within_cost;
+use super::{Change, Propagator, Visit};
+use crate::error::Result;
+use crate::expr::Interval;
+use crate::search::lp::Subject;
+use crate::search::node::{Node, Quantity};
+use crate::search::relaxation::Relaxation;
+use crate::tolerance::knob;
+
+/// The root is probed again for as long as that closes this share of its gap.
+const PROGRESS: f64 = 0.03;
+
+#[derive(Default)]
+pub(super) struct Probing {
+    /// The root's bound before it was last probed.
+    before: f64,
+}
+
+impl Propagator for Probing {
+    fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, _: Visit) -> Result<Change> {
+        let (context, bound) = (relaxation.context, node.bound().value);
+        let left = if context.cutoff().is_finite() { context.cutoff() - bound } else { bound.abs() };
+        let is_due = match node.probed_at {
+            None => true,
+            Some(_) if node.depth == 0 => bound - self.before > PROGRESS * left,
+            Some(depth) => node.depth >= depth + knob("PE", 2.0) as usize,
+        };
+        if !is_due || !context.options.devices.tightening || !context.is_spatial() {
+            return Ok(Change::Nothing);
+        }
+        let features = binding_features(relaxation);
+        if features.is_empty() {
+            return Ok(Change::Nothing);
+        }
+        (node.probed_at, self.before) = (Some(node.depth), bound);
+        let rounds = if node.depth == 0 { knob("PR0", 5.0) } else { knob("PR", 1.0) } as usize;
+        within_cost(relaxation, node, context.cutoff(), |lp| {
+            for quantity in features {
+                let feature = quantity.expression(context);
+                let least = lp.least(&feature, rounds)?;
+                lp.narrow(quantity, Interval::at_least(least))?;
+                let greatest = -lp.least(&feature.times(-1.0), rounds)?;
+                lp.narrow(quantity, Interval::at_most(greatest))?;
+            }
+            Ok(())
+        })
+    }
+}
+
+fn binding_features(relaxation: &Relaxation) -> BTreeSet<Quantity> {
+    let feature = |subject: Subject| {
+        let Subject::Condition { block, condition } = subject else { return None };
+        let own = &relaxation.context.skeleton.blocks[block].conditions[condition];
+        own.pencil().and(own.features.first()).map(|&position| Quantity::Feature(position))
+    };
+    relaxation.master.binding_cuts().filter_map(|(cut, _)| feature(cut.subject)).collect()
+}

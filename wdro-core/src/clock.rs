@@ -60,6 +60,11 @@ impl Clock {
         self.start.elapsed()
     }
 
+    /// A clock that runs out after one of so many equal parts of the time that is left.
+    pub fn share(&self, parts: u32) -> Self {
+        self.remaining().map_or_else(|| self.clone(), |remaining| self.within(remaining / parts))
+    }
+
     pub fn remaining(&self) -> Option<Duration> {
         self.limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }

@@ -21,6 +21,9 @@ pub(crate) const MAX_COEFFICIENTS: usize = 200_000_000;
 /// Solves in one cross-validation or sweep.
 pub(crate) const MAX_SOLVES: usize = 1_000_000;
 
+/// With no more integers than this, branching on them in our own tree is quicker than giving SCIP every sample's rows.
+pub(crate) const FEW_INTEGERS: usize = 64;
+
 /// Refuses NaN, infinity, and what the solver would take for infinity.
 pub(crate) fn check_number(value: f64, what: impl Display) -> Result<(), Fault> {
     if !value.is_finite() {

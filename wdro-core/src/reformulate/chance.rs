@@ -1,16 +1,21 @@
 //! From one chance constraint to a block, or to plain rows where those will do.
 
+use std::collections::HashSet;
+
 use super::condition::{Gauge, SampledCondition};
 use super::convex::add_norm;
-use super::lower::{Lowering, Treatment};
+use super::lower::{Lowering, Target, Treatment};
+use super::parallel::{Bundle, Parallel};
 use super::problem::{Block, Guard, Rule};
 use super::sampling::{rooms, sampled};
 use super::shared_norm::Signature;
 use crate::ambiguity::{Ball, Geometry, Strictness, Tail, Walls, Weight};
 use crate::error::Result;
 use crate::expr::{Affine, Entry, Interval, Slope};
-use crate::model::{Chance, Condition, Domain};
+use crate::limits::FEW_INTEGERS;
+use crate::model::{Chance, Condition, Domain, Kind};
 use crate::program::Row;
+use crate::tolerance::SAFETY;
 
 /// A condition, and its normal in a form that can be compared.
 struct Signed {
@@ -49,14 +54,22 @@ impl Lowering {
     }
 
     fn walls<'a>(&self, ball: &'a Ball) -> Option<&'a Walls> {
-        ball.walls.as_deref().filter(|_| self.takes_shortcuts())
+        ball.walls.as_deref().filter(|_| self.takes_shortcuts() && self.target == Target::Search)
     }
 
     fn block(&mut self, name: String, ball: &Ball, conditions: &[&Condition], risk: f64) {
         let Some(rule) = self.rule(ball, risk) else {
             return conditions.iter().enumerate().for_each(|(m, condition)| self.everywhere(&name, m, ball, condition));
         };
-        let mut signed: Vec<Signed> = conditions.iter().map(|condition| self.signed(condition, ball, rule)).collect();
+        let (groups, mut signed, mut bundles) = (self.parallel(ball, conditions), Vec::new(), Vec::new());
+        let merged: HashSet<usize> = groups.iter().flat_map(|group| group.positions.iter().copied()).collect();
+        for group in groups {
+            let cover = self.problem.program.add_column(format!("{name}.cover[{}]", bundles.len()), Domain::FREE);
+            signed.push(self.signed(&group.merged(cover), ball, rule));
+            bundles.push(Bundle { condition: bundles.len(), cover, members: group.members });
+        }
+        let others = (0..conditions.len()).filter(|position| !merged.contains(position));
+        signed.extend(others.map(|position| self.signed(conditions[position], ball, rule)));
         let mut normals = Vec::new();
         if ball.reach() > 0.0 {
             self.absorb_reach(&name, ball, &mut signed);
@@ -65,9 +78,10 @@ impl Lowering {
         }
 
         let conditions: Vec<SampledCondition> = signed.into_iter().map(|signed| signed.condition).collect();
+        bundles.iter().for_each(|bundle| self.confine(bundle.cover, &conditions[bundle.condition], rule));
         match &conditions[..] {
             [only] if only.has_constant_normal() && self.takes_shortcuts() => {
-                self.value_at_risk(name, ball, only, rule)
+                self.value_at_risk(name, ball, only, bundles.first(), rule);
             }
             _ => self.problem.blocks.push(Block {
                 name,
@@ -75,11 +89,34 @@ impl Lowering {
                 samples: ball.centre.sample_count(),
                 rule,
                 conditions,
+                bundles,
                 normals,
                 dual: ball.ground.dual_exponent(),
                 least_threshold: 0.0,
             }),
         }
+    }
+
+    /// Bundles keep a problem from SCIP, which many integers need. So where samples are only counted, they are left alone.
+    fn parallel(&self, ball: &Ball, conditions: &[&Condition]) -> Vec<Parallel> {
+        let columns = &self.problem.program.columns;
+        let integers = || columns.iter().filter(|column| column.domain.kind == Kind::Integer).count();
+        let is_wanted = self.treatment == Treatment::Exact
+            && self.target == Target::Search
+            && conditions.len() > 1
+            && crate::tolerance::knob("MERGE", 1.0) == 1.0;
+        let groups =
+            if is_wanted { Parallel::among(conditions, |column| columns[column].domain.range()) } else { Vec::new() };
+        if groups.is_empty() || ball.has_budget() || integers() <= FEW_INTEGERS { groups } else { Vec::new() }
+    }
+
+    /// A cover must keep all but k samples, and gains nothing by keeping the highest further than the greatest threshold.
+    fn confine(&mut self, cover: usize, condition: &SampledCondition, rule: Rule) {
+        let steps = condition.highest(rule.most_below() + 1);
+        let farthest = if let Rule::Budget { tail, budget } = rule { budget / tail.last_weight() } else { 0.0 };
+        let top = steps[0].height + farthest + SAFETY * (steps[0].height.abs() + farthest);
+        let range = Interval::new(steps[rule.most_below()].height, top).over(condition.base.entries[0].value);
+        self.problem.program.columns[cover].domain = Domain::between(range.lower, range.upper);
     }
 
     fn rule(&self, ball: &Ball, risk: f64) -> Option<Rule> {
@@ -165,7 +202,14 @@ impl Lowering {
     }
 
     /// One condition with a constant normal only asks that its base reach the worst-case value-at-risk.
-    fn value_at_risk(&mut self, name: String, ball: &Ball, condition: &SampledCondition, rule: Rule) {
+    fn value_at_risk(
+        &mut self,
+        name: String,
+        ball: &Ball,
+        condition: &SampledCondition,
+        bundle: Option<&Bundle>,
+        rule: Rule,
+    ) {
         let level = match rule {
             Rule::Count { allowed } => condition.highest(allowed + 1)[allowed].height,
             Rule::Budget { tail, budget } => condition.least_base(ball, tail, budget),
@@ -173,7 +217,17 @@ impl Lowering {
         // A move can cross the boundary for nothing, unless a wall stands just there.
         let strictness =
             if ball.has_budget() && !condition.is_curved() { Strictness::Weak } else { condition.strictness };
-        self.guard(name, Affine { constant: -level, ..condition.base.clone() }, strictness);
+        let Some(bundle) = bundle else {
+            return self.guard(name, Affine { constant: -level, ..condition.base.clone() }, strictness);
+        };
+        let cover = level / condition.base.entries[0].value;
+        for (m, member) in bundle.members.iter().enumerate() {
+            self.guard(
+                format!("{name}[{m}]"),
+                Affine::combine([(1.0, &member.base), (-cover, &member.scale)]),
+                strictness,
+            );
+        }
     }
 
     /// Too much mass can be put anywhere within the walls, so the condition must hold at every outcome there.

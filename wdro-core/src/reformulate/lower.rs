@@ -23,13 +23,22 @@ pub(crate) enum Treatment {
     Bonferroni,
 }
 
-pub(crate) fn lower(model: &Checked, treatment: Treatment) -> Result<Problem> {
+/// Who is to solve the problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// wdro's own search, which can keep to walls and take bundles.
+    Search,
+    /// Any solver of mixed-integer conic programs.
+    Program,
+}
+
+pub(crate) fn lower(model: &Checked, treatment: Treatment, target: Target) -> Result<Problem> {
     let mut program = Program { sense: model.sense, ..Program::default() };
     for (column, &domain) in model.variables.iter().enumerate() {
         program.add_column(model.names.variable(column), domain);
     }
     let problem = Problem { declared: model.variables.len(), ..Problem::convex(program) };
-    let mut lowering = Lowering { problem, treatment, chance: 0, losses: HashMap::new(), coefficients: 0 };
+    let mut lowering = Lowering { problem, treatment, target, chance: 0, losses: HashMap::new(), coefficients: 0 };
 
     lowering.problem.program.objective = lowering.function("objective", &model.objective)?;
     for family in &model.constraints {
@@ -56,6 +65,7 @@ pub(crate) fn lower(model: &Checked, treatment: Treatment) -> Result<Problem> {
 pub(super) struct Lowering {
     pub problem: Problem,
     pub treatment: Treatment,
+    pub target: Target,
     /// The position of the chance constraint that is being lowered.
     pub chance: usize,
     losses: HashMap<Id, Affine>,

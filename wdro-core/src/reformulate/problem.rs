@@ -2,6 +2,7 @@
 
 use super::condition::SampledCondition;
 use super::facing::Facing;
+use super::parallel::Bundle;
 use crate::ambiguity::{Exponent, Strictness, Tail};
 use crate::expr::{Affine, Interval};
 use crate::program::Program;
@@ -37,6 +38,7 @@ pub(crate) struct Block {
     pub samples: usize,
     pub rule: Rule,
     pub conditions: Vec<SampledCondition>,
+    pub bundles: Vec<Bundle>,
     /// Vectors whose dual norms the length ν must cover. With none, ν is 1.
     pub normals: Vec<Vec<Affine>>,
     pub dual: Exponent,
@@ -63,6 +65,14 @@ impl Problem {
         self.blocks.iter().any(Block::varies)
     }
 
+    /// Gives each bundle the greatest cover that a decision allows.
+    pub fn complete(&self, point: &mut [f64]) {
+        for bundle in self.blocks.iter().flat_map(|block| &block.bundles) {
+            let domain = self.program.columns[bundle.cover].domain;
+            point[bundle.cover] = bundle.cover_at(point).clamp(domain.lower, domain.upper);
+        }
+    }
+
     /// Whether it is still not convex once the samples to give up, and the integers, are chosen.
     pub fn is_curved(&self) -> bool {
         self.blocks.iter().any(Block::is_curved)
@@ -85,9 +95,9 @@ impl Block {
         !self.conditions.iter().all(SampledCondition::has_constant_normal)
     }
 
-    /// Whether any condition has a gauge of its own. The block's threshold is then a distance.
+    /// Whether any condition has a gauge of its own, or stands for a bundle. The block's threshold is then a distance.
     pub fn is_curved(&self) -> bool {
-        self.conditions.iter().any(SampledCondition::is_curved)
+        !self.bundles.is_empty() || self.conditions.iter().any(SampledCondition::is_curved)
     }
 
     /// The length ν at a point.

@@ -141,6 +141,13 @@ impl Scaling {
             }
             block.least_threshold /= unit;
             block.conditions.iter_mut().for_each(|condition| self.rescale_condition(condition, unit, length));
+            for bundle in &mut block.bundles {
+                let unit = self.unit_of(bundle.members.iter().map(|member| &member.base));
+                for member in &mut bundle.members {
+                    self.rescale(&mut member.base, unit);
+                    self.rescale(&mut member.scale, unit / self.columns[bundle.cover]);
+                }
+            }
         }
         problem
     }

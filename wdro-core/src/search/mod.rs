@@ -62,7 +62,7 @@ mod tests;
 pub(crate) use convex::{Restricted, Restriction, Rigour};
 pub(crate) use delegate::widest_span;
 pub(crate) use routes::{
-    BigMBounds, big_m_bounds, optimal_point, solve_big_m, solve_convex, solve_exact, split_bounds,
+    BigMBounds, big_m_bounds, keep_every_sample, optimal_point, solve_big_m, solve_convex, solve_exact, split_bounds,
 };
 pub(crate) use state::{
     Bound, Breach, Candidate, Choice, Context, Devices, Doubt, Incumbent, Judge, Retry, SearchOptions, Span, Verdict,

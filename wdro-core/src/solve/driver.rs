@@ -7,6 +7,7 @@ use super::options::{Method, Options};
 use super::prepared::Prepared;
 use super::program::{check_conic, check_literal_size};
 use super::solution::{Outcome, Solution, Status};
+use super::weights::weighted;
 use crate::clock::Clock;
 use crate::error::{Diagnosis, Error, Result};
 use crate::model::{Chance, Checked};
@@ -57,9 +58,20 @@ pub(crate) fn solve_checked(
         check_literal_size(model)?;
         search_options = search_options.without_pencils();
     }
-    let Findings { best, bound, ending, doubt, anchor } = search(model, method, &search_options, clock, start)?;
+    let (mut model, mut found) = (Arc::clone(model), search(model, method, &search_options, clock, start)?);
+    if method == Method::Cvar
+        && let Some(weighted) = weighted(&model, &search_options, clock)?
+    {
+        let other = search(&weighted, method, &search_options, clock, start)?;
+        if other.cost(&model) < found.cost(&model) {
+            (model, found) = (Arc::new(weighted), other);
+        } else if found.best.is_none() && clock.is_up() {
+            found.ending = other.ending;
+        }
+    }
+    let Findings { best, bound, ending, doubt, anchor } = found;
 
-    let conservative = conservatism(model, method);
+    let conservative = conservatism(&model, method);
     let Some(best) = best else {
         return Err(match (ending, conservative) {
             (Ending::Proven, Some(message)) => Error::TooConservative { message },
@@ -86,7 +98,7 @@ pub(crate) fn solve_checked(
     let bound = if is_met { objective } else { sign * bound.value + 0.0 };
     let bound = (conservative.is_none() && bound.is_finite()).then_some(bound);
     let outcome = Outcome { status, method, objective, bound, evidence, doubt, anchor };
-    Ok(Solution::new(Arc::clone(model), best.incumbent, outcome, &search_options.tally, clock))
+    Ok(Solution::new(model, best.incumbent, outcome, &search_options.tally, clock))
 }
 
 /// Searches, and does so again under a better scaling for as long as that might finish the proof.
@@ -116,7 +128,9 @@ fn search(
         let bound = match method {
             Method::Cvar => solve_convex(&context)?,
             Method::BigM => solve_big_m(&context)?,
-            Method::Exact | Method::Bonferroni => solve_exact(&context, start.map(|x| prepared.point(x)).as_deref())?,
+            Method::Exact | Method::Bonferroni => {
+                solve_exact(&context, start.map(|x| prepared.point_of_decision(x)).as_deref())?
+            }
         };
         if context.is_unbounded() {
             return Err(Error::Unbounded {});
@@ -132,6 +146,11 @@ fn search(
 }
 
 impl Findings {
+    /// The best decision's objective times its sense's sign, or ∞.
+    fn cost(&self, model: &Checked) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| model.sense.sign() * best.anchor.objective)
+    }
+
     /// Takes in a search that has ended with this bound, and which began with the best decision so far.
     fn update(&mut self, prepared: &Prepared, context: &Context, bound: Bound, clock: &Clock) {
         let (unit, cost, cutoff) = (prepared.scaling.objective.abs(), context.cost(), context.cutoff());

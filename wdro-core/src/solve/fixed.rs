@@ -5,6 +5,7 @@ use super::solution::Solution;
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::model::Checked;
+use crate::reformulate::Target;
 use crate::search::{Context, Restricted, Restriction, Rigour, SearchOptions};
 
 pub(crate) struct Fixed {
@@ -16,12 +17,16 @@ pub(crate) struct Fixed {
 impl Solution {
     /// `model` is this solution's, or differs from it only in a positive radius.
     pub(crate) fn resolve_fixed(&self, model: &Checked) -> Result<Option<Fixed>> {
-        let prepared = Prepared::as_stated(model, in_users_units(model, self.method())?, self.outcome.anchor.as_ref());
+        let prepared = Prepared::as_stated(
+            model,
+            in_users_units(model, self.method(), Target::Search)?,
+            self.outcome.anchor.as_ref(),
+        );
         let options = SearchOptions::default();
         let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);
         let choice = self.choice.clone().rounding(&context.integers, &self.decision);
         let mut restriction = Restriction::new(&context)?;
-        restriction.start_at(&prepared.point(&self.decision))?;
+        restriction.start_at(&prepared.point_of_decision(&self.decision))?;
         let Restricted::Solved(cost) = restriction.solve(&choice, Rigour::Fine)? else { return Ok(None) };
         let (duals, scaling) = (restriction.duals(), &prepared.scaling);
         let prices =

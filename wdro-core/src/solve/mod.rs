@@ -11,6 +11,7 @@ mod options;
 mod prepared;
 mod program;
 mod solution;
+mod weights;
 
 pub(crate) use certify::foreign;
 pub(crate) use driver::solve_checked;

@@ -6,7 +6,7 @@ use super::options::Method;
 use crate::ambiguity::Strictness;
 use crate::error::Result;
 use crate::model::{Checked, Loss};
-use crate::reformulate::{Anchor, Problem, Scaling, Treatment, lower, presolve, ranges_of};
+use crate::reformulate::{Anchor, Problem, Scaling, Target, Treatment, lower, presolve, ranges_of};
 use crate::search::Candidate;
 
 /// Presolve keeps the decisions that are worse than an anchor by up to this share of its objective's terms.
@@ -23,7 +23,7 @@ pub(super) struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     /// For a search. With an anchor, it may lack the decisions that are worse than that.
     pub fn presolved(model: &'a Checked, method: Method, anchor: Option<&Anchor>) -> Result<Self> {
-        let mut problem = in_users_units(model, method)?;
+        let mut problem = in_users_units(model, method, Target::Search)?;
         let ranges = ranges_of(&problem.program, None);
         let worst =
             |anchor: &Anchor| anchor.objective + model.sense.sign() * ROOM * anchor.size.max(anchor.objective.abs());
@@ -45,6 +45,13 @@ impl<'a> Prepared<'a> {
     pub fn point(&self, values: &[f64]) -> Vec<f64> {
         let values = values.iter().copied().chain(std::iter::repeat(0.0));
         self.scaling.columns.iter().zip(values).map(|(unit, value)| value / unit).collect()
+    }
+
+    /// The same for the user's variables alone, with what they imply for the blocks.
+    pub fn point_of_decision(&self, decision: &[f64]) -> Vec<f64> {
+        let mut point = self.point(decision);
+        self.problem.complete(&mut point);
+        point
     }
 
     pub fn anchor(&self, candidate: &Candidate) -> Anchor {
@@ -77,8 +84,8 @@ fn treatment(method: Method) -> Treatment {
 }
 
 /// The problem, with the margins of its strict inequalities.
-pub(super) fn in_users_units(model: &Checked, method: Method) -> Result<Problem> {
-    let mut problem = lower(model, treatment(method))?;
+pub(super) fn in_users_units(model: &Checked, method: Method, target: Target) -> Result<Problem> {
+    let mut problem = lower(model, treatment(method), target)?;
     if model.chances.iter().flat_map(|chance| &chance.conditions).any(|c| c.strictness == Strictness::Strict) {
         // A margin is a share of a unit, which a big-M must not inflate.
         let (ranges, mut presolved) = (ranges_of(&problem.program, None), problem.clone());

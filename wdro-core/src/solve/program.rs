@@ -6,7 +6,7 @@ use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::model::{Checked, Model};
 use crate::program::Program;
-use crate::reformulate::{BlockBounds, Problem, big_m, split};
+use crate::reformulate::{BlockBounds, Problem, Target, big_m, split};
 use crate::scip::check_version;
 use crate::search::{BigMBounds, Context, big_m_bounds, split_bounds};
 
@@ -20,9 +20,8 @@ impl Model {
     /// those of [`Method::Cvar`] and [`Method::Bonferroni`].
     pub fn reformulate(&self, method: Method) -> Result<Program> {
         check_version()?;
-        let (mut model, options) = (self.check()?, Options::new().for_search()?.without_pencils());
-        model.chances.iter_mut().for_each(|chance| chance.ball.walls = None);
-        let problem = in_users_units(&model, method)?;
+        let (model, options) = (self.check()?, Options::new().for_search()?.without_pencils());
+        let problem = in_users_units(&model, method, Target::Program)?;
         check_conic(&model, &problem)?;
         let prepared = Prepared::as_stated(&model, problem.clone(), None);
         let context = Context::new(&prepared.problem, &options, &Clock::unlimited(), &prepared);

@@ -3,11 +3,10 @@
 //! The height is the first above the base, where both children exclude the LP's point. The condition is the one whose
 //! unpaid samples weigh most at the LP's prices.
 
-use super::{Branching, BranchingRule, FAMILY, On, Scene, Shortage};
-use crate::expr::Affine;
+use super::{Branching, BranchingRule, On, Scene, Shortage};
+use crate::expr::Interval;
 use crate::reformulate::Fate;
-use crate::search::lp::{Cut, Subject};
-use crate::search::node::{BlockView, Level};
+use crate::search::node::{BlockView, Level, Quantity};
 use crate::tolerance::UNDERPAID;
 
 pub(super) struct Levels;
@@ -43,15 +42,16 @@ fn propose<'a>(scene: Scene, shortage: &Shortage, level: &'a Level, price: f64) 
 }
 
 fn split(scene: Scene, view: BlockView, &Proposal { level, height, .. }: &Proposal) -> Branching {
-    let above = Affine { constant: -height, ..view.block.conditions[level.condition].base.clone() };
+    let base = Quantity::Base { block: view.position, condition: level.condition };
+    let on = On::Level { block: view.position, condition: level.condition };
     let (mut high, mut low) = (scene.node.child(), scene.node.child());
-    low.rows.push(Cut::new(above.times(-1.0), FAMILY, Subject::Other));
-    high.rows.push(Cut::new(above, FAMILY, Subject::Other));
+    low.narrow(scene.context, base, Interval::at_most(height));
+    high.narrow(scene.context, base, Interval::at_least(height));
     high.blocks[view.position].least_bases[level.condition] = height;
     for step in level.steps.iter().take_while(|step| step.height >= height) {
         if std::mem::replace(&mut low.blocks[view.position].fates[step.sample], Fate::GivenUp) == Fate::Kept {
-            return Branching { children: vec![high], on: On::Block };
+            return Branching { children: vec![high], on };
         }
     }
-    Branching { children: vec![high, low], on: On::Block }
+    Branching { children: vec![high, low], on }
 }

@@ -11,7 +11,7 @@ mod window;
 use shortage::Shortage;
 
 use crate::search::lp::{Master, Subject};
-use crate::search::node::{BlockView, Node};
+use crate::search::node::{BlockView, Node, Quantity};
 use crate::search::state::Context;
 use crate::tolerance::LP_FEASIBILITY;
 
@@ -28,9 +28,15 @@ pub(super) struct Branching {
     pub on: On,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What is split. Branchings on the same thing tend to do alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum On {
-    Block,
+    Window { block: usize },
+    Count { block: usize },
+    Level { block: usize, condition: usize },
+    Length { block: usize, condition: usize },
+    Sample { block: usize },
+    Range(Quantity),
     Integer,
 }
 

@@ -36,7 +36,11 @@ impl BranchingRule for Ranges {
         let distance =
             |fault: &Fault| split(scene, Quantity::Distance { block: fault.view.position, sample: fault.kept? });
         let of_conditions = faults.iter().filter_map(|fault| fault.split(scene)).take(knob("NF", 3.0) as usize);
-        of_conditions.chain(faults.iter().find_map(distance)).collect()
+        let bundles = scene.node.views(scene.context).flat_map(|view| &view.block.bundles);
+        let uncovered = bundles.filter(|bundle| bundle.lack(scene.master.probe().values) > CUT_VIOLATION);
+        let of_bundles =
+            uncovered.filter_map(|bundle| split(scene, Quantity::Column(bundle.cover))).take(knob("NF", 3.0) as usize);
+        of_conditions.chain(of_bundles).chain(faults.iter().find_map(distance)).collect()
     }
 
     /// Along a ray, the widest range of a distance that the ray could not keep.
@@ -52,6 +56,17 @@ impl BranchingRule for Ranges {
                         widest = Some((quantity, range));
                     }
                 }
+            }
+        }
+        let bundles = scene.node.views(scene.context).flat_map(|view| &view.block.bundles);
+        for (bundle, quantity) in bundles.map(|bundle| (bundle, Quantity::Column(bundle.cover))) {
+            let range = scene.node.range(scene.context, quantity);
+            let is_broken = bundle
+                .members
+                .iter()
+                .any(|own| probe.of(&own.base) < range.upper * probe.of(&own.scale) - CUT_VIOLATION);
+            if is_broken && widest.is_none_or(|(_, known)| range.width() > known.width()) {
+                widest = Some((quantity, range));
             }
         }
         let (quantity, range) = widest?;
@@ -103,10 +118,15 @@ impl Fault<'_> {
 
     fn split_length(&self, scene: Scene, column: usize) -> Option<Branching> {
         let at = inside(self.view.state.lengths[self.condition], scene.master.probe().values[column])?;
-        Some(halves(scene.node, at, |child, side| {
-            let lengths = &mut child.blocks[self.view.position].lengths[self.condition];
-            *lengths = lengths.meet(side);
-        }))
+        Some(halves(
+            scene.node,
+            On::Length { block: self.view.position, condition: self.condition },
+            at,
+            |child, side| {
+                let lengths = &mut child.blocks[self.view.position].lengths[self.condition];
+                *lengths = lengths.meet(side);
+            },
+        ))
     }
 
     /// Where the condition holds at every outcome within the walls, distances jump to infinity. Just below that is the
@@ -131,16 +151,16 @@ fn split(scene: Scene, quantity: Quantity) -> Option<Branching> {
 }
 
 fn split_at(scene: Scene, quantity: Quantity, at: f64) -> Option<Branching> {
-    Some(halves(scene.node, at, |child, side| child.narrow(scene.context, quantity, side)))
+    Some(halves(scene.node, On::Range(quantity), at, |child, side| child.narrow(scene.context, quantity, side)))
 }
 
-fn halves(node: &Node, at: f64, narrow: impl Fn(&mut Node, Interval)) -> Branching {
+fn halves(node: &Node, on: On, at: f64, narrow: impl Fn(&mut Node, Interval)) -> Branching {
     let child = |side| {
         let mut child = node.child();
         narrow(&mut child, side);
         child
     };
-    Branching { children: [Interval::at_most(at), Interval::at_least(at)].map(child).into(), on: On::Block }
+    Branching { children: [Interval::at_most(at), Interval::at_least(at)].map(child).into(), on }
 }
 
 /// A point near a value that is well inside a range, unless that is too narrow, or lies too far out.

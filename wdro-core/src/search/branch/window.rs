@@ -75,5 +75,5 @@ fn split(node: &Node, block: usize, edges: &[f64]) -> Branching {
         child.tightened_at = None;
         child
     };
-    Branching { children: edges.windows(2).map(child).collect(), on: On::Block }
+    Branching { children: edges.windows(2).map(child).collect(), on: On::Window { block } }
 }

@@ -6,8 +6,9 @@
 use super::repair::repair;
 use super::restriction::{Restricted, Restriction, Rigour};
 use crate::error::Result;
+use crate::expr::Affine;
 use crate::program::Row;
-use crate::reformulate::{Gauge, Problem, Rule};
+use crate::reformulate::{Bundle, Gauge, Member, Problem, Rule};
 use crate::search::state::{Candidate, Choice, Context, Doubt, Judge, Verdict};
 
 /// Ends the search if the judge accepts a decision of this choice, and a direction in which the integers may move too.
@@ -22,7 +23,7 @@ pub(crate) fn look_for_direction(restriction: &mut Restriction, choice: &Choice)
     })?;
     let Some(decision) = decision else { return Ok(()) };
 
-    let (problem, options) = (directions(context.problem), context.options.inner());
+    let (problem, options) = (directions(context.problem, &decision.point), context.options.inner());
     let judge = Onwards { judge: context.judge, from: &decision };
     let inner = Context::new(&problem, &options, &restriction.clock, &judge);
     let mut best = Restriction::new(&inner)?;
@@ -56,8 +57,9 @@ impl Judge for Onwards<'_> {
     }
 }
 
-/// The problem without its constants, in which none of the user's variables moves by more than 1.
-fn directions(problem: &Problem) -> Problem {
+/// The problem without its constants, in which none of the user's variables moves by more than 1. Bundles keep the
+/// covers that they have at the point `from`.
+fn directions(problem: &Problem, from: &[f64]) -> Problem {
     let mut problem = problem.clone();
     let program = &mut problem.program;
     for (position, column) in program.columns.iter_mut().enumerate() {
@@ -73,6 +75,11 @@ fn directions(problem: &Problem) -> Problem {
     }
     for block in &mut problem.blocks {
         block.least_threshold = 0.0;
+        for Bundle { cover, members, .. } in block.bundles.drain(..) {
+            let rate = |member: Member| Affine::combine([(1.0, &member.base), (-from[cover], &member.scale)]).entries;
+            let rates = members.into_iter().map(|member| Affine::new(rate(member), 0.0));
+            program.rows.extend(rates.map(|rate| Row::nonnegative(String::new(), rate)));
+        }
         // Along a direction, a constant normal asks only that its base not fall, and leaves the budget to the others.
         let is_curved = block.is_curved() && block.varies();
         for condition in block.conditions.extract_if(.., |condition| is_curved && condition.has_constant_normal()) {

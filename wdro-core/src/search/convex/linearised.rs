@@ -1,4 +1,4 @@
-//! The rows of the kept samples in curved conditions, which no choice makes convex.
+//! The rows of the kept samples in curved conditions, and of the members of bundles, which no choice makes convex.
 //!
 //! A sample's need is convex in the decision once its distance `d` is fixed. So each row takes the need at the distance
 //! `d̄` of an earlier point, and adds `d − d̄` times the rate there. When no such row is broken they are written again
@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
-use crate::reformulate::{Facing, Rule};
+use crate::reformulate::{Facing, Member, Rule};
 use crate::search::lp::{Cut, Master, Probe, Subject};
 use crate::search::select::lowest_below;
 use crate::search::state::Context;
@@ -38,6 +38,8 @@ struct Around<'a> {
     position: usize,
     distances: Vec<f64>,
     facings: Vec<Facing<'a>>,
+    /// The problem's columns, if the block has bundles.
+    point: Vec<f64>,
 }
 
 impl<'a> Linearisation<'a> {
@@ -52,7 +54,7 @@ impl<'a> Linearisation<'a> {
     /// Drops every row, and writes later ones around these values of the skeleton's columns.
     pub fn restart(&mut self, master: &mut Master, values: &[f64]) -> Result<()> {
         self.move_to(values);
-        master.release(|cut| matches!(cut.subject, Subject::Linearised { .. }))
+        master.release(|cut| matches!(cut.subject, Subject::Linearised { .. } | Subject::Member { .. }))
     }
 
     fn move_to(&mut self, values: &[f64]) {
@@ -62,7 +64,9 @@ impl<'a> Linearisation<'a> {
             let threshold = if let Rule::Budget { .. } = block.rule { values[columns.threshold] } else { 0.0 };
             let distances = (0..block.samples).map(|i| (threshold - values[columns.shortfall(i)]).max(0.0)).collect();
             let facings = (0..block.conditions.len()).map(|m| Probe::point(values).facing(block, m)).collect();
-            Around { position, distances, facings }
+            let point =
+                values[..if block.bundles.is_empty() { 0 } else { context.problem.program.columns.len() }].to_vec();
+            Around { position, distances, facings, point }
         };
         let curved =
             (0..context.problem.blocks.len()).filter(|&position| context.skeleton.blocks[position].spare.is_some());
@@ -103,6 +107,16 @@ impl<'a> Linearisation<'a> {
                 let broken = lowest_below(&rooms, -FINE, batch).into_iter();
                 cuts.extend(broken.map(|sample| around.cut(self.context, &facing, m, sample)));
             }
+            for (position, bundle) in block.bundles.iter().enumerate() {
+                let rise = probe.values[bundle.cover] - probe.unit * around.point[bundle.cover];
+                let is_broken = |&member: &usize| {
+                    let Member { base, scale } = &bundle.members[member];
+                    probe.of(base) - spare
+                        < around.point[bundle.cover] * probe.of(scale) + scale.at(&around.point) * rise - FINE
+                };
+                let broken = (0..bundle.members.len()).filter(is_broken);
+                cuts.extend(broken.map(|member| around.member_cut(self.context, position, member)));
+            }
         }
     }
 
@@ -117,9 +131,7 @@ impl<'a> Linearisation<'a> {
         self.separate(probe, given_up, &mut cuts);
         cuts.retain(|cut| probe.of(&cut.row) < -tolerance);
         for (cut, _) in master.binding_cuts().filter(|_| self.moves <= FREE_MOVES) {
-            let Subject::Linearised { block, condition, sample } = cut.subject else { continue };
-            let around = &self.blocks[self.blocks.partition_point(|around| around.position < block)];
-            let fresh = around.cut(self.context, &around.facings[condition], condition, sample);
+            let Some(fresh) = self.rewritten(cut) else { continue };
             if probe.of(&fresh.row) > tolerance || self.moves <= EAGER_MOVES && has_drifted(&cut.row, &fresh.row) {
                 stale.insert(std::ptr::from_ref(cut));
                 if cuts.iter().all(|new| new.subject != fresh.subject) {
@@ -129,6 +141,17 @@ impl<'a> Linearisation<'a> {
         }
         master.release(|cut| stale.contains(&std::ptr::from_ref(cut)))?;
         Ok(cuts)
+    }
+
+    fn rewritten(&self, cut: &Cut) -> Option<Arc<Cut>> {
+        let around = |block| &self.blocks[self.blocks.partition_point(|around| around.position < block)];
+        match cut.subject {
+            Subject::Linearised { block, condition, sample } => {
+                Some(around(block).cut(self.context, &around(block).facings[condition], condition, sample))
+            }
+            Subject::Member { block, bundle, member } => Some(around(block).member_cut(self.context, bundle, member)),
+            _ => None,
+        }
     }
 }
 
@@ -143,6 +166,16 @@ impl Around<'_> {
         let columns = &context.skeleton.blocks[self.position];
         let distance = probe.values[columns.threshold] - probe.values[columns.shortfall(sample)];
         columns.budget_row.map_or(0.0, |_| distance - probe.unit * self.distances[sample])
+    }
+
+    /// The tangent plane of `base ≥ cover·scale`.
+    fn member_cut(&self, context: &Context, bundle: usize, member: usize) -> Arc<Cut> {
+        let own = &context.problem.blocks[self.position].bundles[bundle];
+        let (Member { base, scale }, cover) = (&own.members[member], self.point[own.cover]);
+        let rise = Affine { constant: -cover, ..Affine::column(own.cover) };
+        let spare = context.skeleton.blocks[self.position].spare.map(Affine::column).unwrap_or_default();
+        let row = Affine::combine([(1.0, base), (-1.0, &spare), (-cover, scale), (-scale.at(&self.point), &rise)]);
+        Cut::new(row, FAMILY, Subject::Member { block: self.position, bundle, member })
     }
 
     fn cut(&self, context: &Context, facing: &Facing, condition: usize, sample: usize) -> Arc<Cut> {

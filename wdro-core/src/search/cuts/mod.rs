@@ -1,6 +1,7 @@
 //! The cut families. A new one is a file here, and a line in [`families`].
 
 mod branching_rows;
+mod bundles;
 mod chain;
 mod distances;
 mod envelope;
@@ -44,6 +45,7 @@ pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
         Box::<envelope::Envelopes>::default(),
         Box::<pencils::PencilPaths>::default(),
         Box::new(distances::Chords),
+        Box::new(bundles::MemberPlanes),
     ]
 }
 

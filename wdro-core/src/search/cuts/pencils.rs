@@ -21,7 +21,7 @@ use crate::tolerance::{CUT_VIOLATION, FAR, FEW_ROUNDINGS, SAFETY};
 /// How many pivots are spread over the slopes of the samples in the tail.
 const PIVOTS: usize = 6;
 /// The most cuts on one condition in a round.
-const CUTS: usize = 3;
+const CUTS: usize = 2;
 
 #[derive(Default)]
 pub(super) struct PencilPaths {
@@ -112,7 +112,7 @@ impl PencilPaths {
             }
         }
         found.sort_by(|a, b| b.chain.violation.total_cmp(&a.chain.violation));
-        found.truncate(CUTS);
+        found.truncate(crate::tolerance::knob("CU", CUTS as f64) as usize);
         found
     }
 }
@@ -173,7 +173,8 @@ impl Fan<'_> {
         let (Self { view, probe, .. }, feature) = (self, self.facing.features.first().unwrap_or(&0.0));
         let mut tail: Vec<f64> = reading.lines.iter().take(self.left.below + 1).map(|line| line.slope).collect();
         tail.sort_unstable_by(f64::total_cmp);
-        let spread = (0..PIVOTS).filter_map(|p| tail.get(p * tail.len().saturating_sub(1) / (PIVOTS - 1)));
+        let pv = crate::tolerance::knob("PV", PIVOTS as f64) as usize;
+        let spread = (0..pv).filter_map(|p| tail.get(p * tail.len().saturating_sub(1) / (pv - 1)));
         let mut pivots: Vec<f64> = spread.copied().collect();
         for fate in [Fate::Open, Fate::Kept] {
             let lack = |at: usize| {

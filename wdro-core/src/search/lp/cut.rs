@@ -41,6 +41,12 @@ pub(crate) enum Subject {
         condition: usize,
         sample: usize,
     },
+    /// In a restriction, this too holds only near where it was written.
+    Member {
+        block: usize,
+        bundle: usize,
+        member: usize,
+    },
     Product {
         block: usize,
     },

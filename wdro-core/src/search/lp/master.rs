@@ -225,14 +225,19 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// After an optimal solve: drops the cuts that have been slack more than `patience` times running.
+    /// After an optimal solve: drops the cuts that have been slack more than `patience` times running. A limit on the
+    /// cost stays for as long as something else is being minimised.
     pub fn purge(&mut self, patience: u32) -> Result<()> {
         let (Some(basis), first) = (self.lp.basis(), self.first_cut()) else { return Ok(()) };
         let mut doomed = Vec::with_capacity(self.cuts.len());
         for (active, &status) in self.cuts.iter_mut().zip(&basis.rows[first..]) {
             let spare = status == BasisStatus::Basic;
             active.idle = if spare { active.idle + 1 } else { 0 };
-            let patience = if active.cut.subject == Subject::Cone { TANGENT_PATIENCE * patience } else { patience };
+            let patience = match active.cut.subject {
+                Subject::Cone => TANGENT_PATIENCE * patience,
+                Subject::Cost if self.objective != self.skeleton.program.objective => u32::MAX,
+                _ => patience,
+            };
             doomed.push(spare && (active.released || active.idle > patience));
         }
         self.delete(&doomed)

@@ -15,7 +15,7 @@ use super::shape::{ConditionColumns, Ladder, Pencil, Shape};
 use crate::expr::{Affine, Entry, Interval};
 use crate::model::Domain;
 use crate::program::{Program, Row};
-use crate::reformulate::{Block, Gauge, Problem, Rule, SampledCondition, add_norm};
+use crate::reformulate::{Block, Bundle, Gauge, Problem, Rule, SampledCondition, add_norm};
 
 pub(crate) struct Skeleton {
     pub program: Program,
@@ -69,6 +69,8 @@ pub(crate) struct BlockColumns {
     /// In a curved block: slack that a restriction must keep to spare, which is 0 unless the judge has refused a point.
     pub spare: Option<usize>,
     pub conditions: Vec<ConditionColumns>,
+    /// For each bundle, the position among the features of the sum of its members' scales, less that sum's constant.
+    pub totals: Vec<usize>,
     pub count_row: usize,
     pub budget_row: Option<usize>,
     first_sample: usize,
@@ -196,6 +198,8 @@ impl Builder {
         };
         let conditions =
             block.conditions.iter().map(|condition| self.add_condition(block, condition, threshold)).collect();
+        let total = |bundle: &Bundle| self.position_of(&Affine { constant: 0.0, ..bundle.total_scale() });
+        let totals = block.bundles.iter().map(total).collect();
         let columns = BlockColumns {
             threshold,
             length,
@@ -203,6 +207,7 @@ impl Builder {
             product,
             spare,
             conditions,
+            totals,
             count_row,
             budget_row,
             first_sample: 0,

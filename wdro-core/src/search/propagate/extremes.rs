@@ -67,6 +67,9 @@ impl Extremes<'_, '_> {
             if cuts.is_empty() {
                 break outcome;
             }
+            if outcome != LpOutcome::Ray {
+                self.relaxation.master.purge(crate::tolerance::knob("PU", 5.0) as u32)?;
+            }
             self.relaxation.master.add(cuts)?;
             round += 1;
         };

@@ -1,6 +1,7 @@
 //! The propagators, which narrow a node without splitting it. A new one is a file here, and a line in [`Propagators::new`].
 
 mod budget;
+mod covers;
 mod distance;
 mod extremes;
 mod floors;
@@ -67,7 +68,9 @@ impl Propagators {
             Box::new(hopeless::Hopeless),
             Box::new(lengths::Lengths),
             Box::new(budget::Budget),
+            Box::new(covers::Covers),
             Box::new(floors::RisingFloors),
+            Box::new(covers::Covers),
             Box::new(reduced_cost::ReducedCosts),
             Box::<tighten::Tightening>::default(),
             Box::<probing::Probing>::default(),

@@ -27,17 +27,42 @@ impl Propagator for Probing {
         let is_due = match node.probed_at {
             None => true,
             Some(_) if node.depth == 0 => bound - self.before > PROGRESS * left,
-            Some(depth) => node.depth >= depth + knob("PE", 2.0) as usize,
+            Some(depth) => node.depth >= depth + knob("PE", 3.0) as usize,
         };
         if !is_due || !context.options.devices.tightening || !context.is_spatial() {
             return Ok(Change::Nothing);
         }
-        let features = binding_features(relaxation);
+        let mut features = binding_features(relaxation);
+        if node.probed_at.is_none() {
+            features.extend(
+                context
+                    .skeleton
+                    .blocks
+                    .iter()
+                    .flat_map(|columns| &columns.totals)
+                    .map(|&total| Quantity::Feature(total)),
+            );
+        }
         if features.is_empty() {
             return Ok(Change::Nothing);
         }
+        if node.depth == 0 {
+            context.log(
+                format_args!(
+                    "probing {:?}",
+                    features
+                        .iter()
+                        .map(|&q| {
+                            let r = node.range(context, q);
+                            (q, (r.width() * 1000.0).round() / 1000.0)
+                        })
+                        .collect::<Vec<_>>()
+                ),
+                bound,
+            );
+        } // SCRATCH
         (node.probed_at, self.before) = (Some(node.depth), bound);
-        let rounds = if node.depth == 0 { knob("PR0", 5.0) } else { knob("PR", 1.0) } as usize;
+        let rounds = if node.depth == 0 { knob("PR0", 20.0) } else { knob("PR", 3.0) } as usize;
         within_cost(relaxation, node, context.cutoff(), |lp| {
             for quantity in features {
                 let feature = quantity.expression(context);
@@ -52,10 +77,18 @@ impl Propagator for Probing {
 }
 
 fn binding_features(relaxation: &Relaxation) -> BTreeSet<Quantity> {
-    let feature = |subject: Subject| {
-        let Subject::Condition { block, condition } = subject else { return None };
-        let own = &relaxation.context.skeleton.blocks[block].conditions[condition];
-        own.pencil().and(own.features.first()).map(|&position| Quantity::Feature(position))
-    };
-    relaxation.master.binding_cuts().filter_map(|(cut, _)| feature(cut.subject)).collect()
+    let (context, mut quantities) = (relaxation.context, BTreeSet::new());
+    for (cut, _) in relaxation.master.binding_cuts() {
+        match cut.subject {
+            Subject::Condition { block, condition } => {
+                let own = &context.skeleton.blocks[block].conditions[condition];
+                quantities.extend(own.pencil().and(own.features.first()).map(|&position| Quantity::Feature(position)));
+            }
+            Subject::Member { block, bundle, .. } => {
+                quantities.insert(Quantity::Column(context.problem.blocks[block].bundles[bundle].cover));
+            }
+            _ => {}
+        }
+    }
+    quantities
 }

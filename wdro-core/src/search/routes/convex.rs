@@ -3,10 +3,13 @@
 use crate::clock::Clock;
 use crate::error::Result;
 use crate::reformulate::Problem;
-use crate::search::convex::{Restricted, Restriction, Rigour};
+use crate::search::convex::{Restricted, Restriction, Rigour, dive};
 use crate::search::delegate::solve_choice;
-use crate::search::state::{Bound, Choice, Context, SearchOptions, Unjudged};
+use crate::search::state::{Bound, Candidate, Choice, Context, SearchOptions, Unjudged};
 use crate::statistics::Phase;
+
+/// The most nodes of a dive that is to prove nothing.
+const DIVE: usize = 200;
 
 pub(crate) fn solve_convex(context: &Context) -> Result<Bound> {
     context.begin(if context.integers.is_empty() { Phase::Root } else { Phase::Tree });
@@ -19,11 +22,18 @@ pub(crate) fn solve_convex(context: &Context) -> Result<Bound> {
 pub(super) fn warm_start(restriction: &mut Restriction) -> Result<Bound> {
     let context = restriction.context;
     context.begin(Phase::Start);
-    let clock =
-        context.clock.remaining().map_or(context.clock.clone(), |remaining| context.clock.within(remaining / 3));
-    let bound = solve_choice(restriction, &Choice::none(context.problem), &clock)?;
+    let bound = solve_choice(restriction, &Choice::none(context.problem), &context.clock.share(3))?;
     context.log(format_args!("convex approximation"), f64::NEG_INFINITY);
     Ok(bound)
+}
+
+/// A decision of a curved problem that is locally the best of those that give up no sample. A problem that is not curved
+/// gets none.
+pub(crate) fn keep_every_sample(context: &Context) -> Result<Option<Candidate>> {
+    if context.is_curved {
+        dive(&mut Restriction::new(context)?, &Choice::none(context.problem), DIVE, &context.clock)?;
+    }
+    Ok(context.incumbent().map(|incumbent| incumbent.candidate))
 }
 
 /// The optimum of a convex problem with no integers, as the LP leaves it.

@@ -66,6 +66,13 @@ pub(super) fn homogenized(problem: &Problem) -> Option<Problem> {
         new
     };
     let conditions = block.conditions.iter().map(condition).collect();
-    let block = Block { name: String::new(), conditions, normals: Vec::new(), least_threshold: 0.0, ..*block };
+    let block = Block {
+        name: String::new(),
+        conditions,
+        bundles: Vec::new(),
+        normals: Vec::new(),
+        least_threshold: 0.0,
+        ..*block
+    };
     Some(Problem { blocks: vec![block], declared: scale, ..Problem::convex(program) })
 }

@@ -11,6 +11,7 @@ use super::judge::{Candidate, Judge};
 use super::options::{Retry, SearchOptions};
 use crate::clock::{Cancel, Clock};
 use crate::error::Result;
+use crate::limits::FEW_INTEGERS;
 use crate::model::Kind;
 use crate::program::Column;
 use crate::reformulate::Problem;
@@ -18,9 +19,6 @@ use crate::scip::LpOutcome;
 use crate::search::lp::{Audit, BlockColumns, Demand, Master, RankOne, Reach, Skeleton};
 use crate::statistics::Phase;
 use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY, VAST_INTEGER};
-
-/// With no more integers than this, branching on them here is quicker than giving SCIP every sample's rows.
-const FEW_INTEGERS: usize = 64;
 
 /// The best candidate, and the choice whose optimum it is.
 #[derive(Clone, Debug)]

@@ -1,47 +1,83 @@
 //! Strong branching: chooses among several branchings by solving their children's LPs.
 //!
-//! Where a feature, a window, a count and a sample could each be to blame for a gap, nothing cheaper compares them.
+//! Where a feature, a window, a count and a sample could each be to blame for a gap, nothing cheaper compares them. Only
+//! the offers whose kind has done well are tried, and those whose kind has not been tried for long.
+
+use std::collections::HashMap;
 
 use crate::error::Result;
-use crate::search::branch::Branching;
+use crate::search::branch::{Branching, On};
 use crate::search::node::Node;
 use crate::search::propagate::Propagators;
 use crate::search::relaxation::{Patience, Relaxation, Relaxed};
+use crate::search::state::Bound;
 use crate::tolerance::knob;
 
 /// A child's gain counts as at least this share of the node's gap, so that its sibling's still tells.
 const LEAST_GAIN: f64 = 1e-3;
 
-/// Every child must have the node's bound and snapshot. They are left with their own, and what any offer proves is
-/// proven of the node.
-pub(super) fn best_of(
-    offers: Vec<Branching>,
-    node: &mut Node,
-    relaxation: &mut Relaxation,
-    propagators: &mut Propagators,
-) -> Result<Option<Branching>> {
-    let (context, before) = (relaxation.context, node.bound().value);
-    let gap = if context.cutoff().is_finite() { context.cutoff() - before } else { 1.0 + before.abs() };
-    let (mut best, mut best_score) = (None, f64::NEG_INFINITY);
-    for mut offer in offers {
-        for child in &mut offer.children {
-            propagators.before_lp(context, child);
-            if !child.is_cut_off(context) {
-                relaxation.enter(child)?;
-                if relaxation.solve(child, Patience::Rounds(knob("TR", 2.0) as usize))? == Relaxed::Solved {
-                    child.snapshot = relaxation.leave();
-                }
+#[derive(Default)]
+pub(super) struct Trials(HashMap<On, Record>);
+
+#[derive(Clone, Copy)]
+struct Record {
+    /// A running mean of the scores.
+    score: f64,
+    /// How often it has been offered since it was last tried.
+    passed_over: f64,
+}
+
+impl Trials {
+    /// Every child must have the node's bound and snapshot. Those that are tried are left with their own, and what any
+    /// offer proves is proven of the node.
+    pub fn best_of(
+        &mut self,
+        mut offers: Vec<Branching>,
+        node: &mut Node,
+        relaxation: &mut Relaxation,
+        propagators: &mut Propagators,
+    ) -> Result<Option<Branching>> {
+        offers.sort_by(|a, b| self.promise(b.on).total_cmp(&self.promise(a.on)));
+        let untried = offers.iter().filter(|offer| !self.0.contains_key(&offer.on)).count();
+        for offer in offers.drain((untried + knob("TT", 3.0) as usize).min(offers.len())..) {
+            self.0.entry(offer.on).and_modify(|record| record.passed_over += 1.0);
+        }
+
+        let (context, before) = (relaxation.context, node.bound().value);
+        let gap = if context.cutoff().is_finite() { context.cutoff() - before } else { 1.0 + before.abs() };
+        let least = knob("LG", LEAST_GAIN);
+        let gain = |child: &Node| {
+            Some((child.bound().value - before) / gap).filter(|gain| *gain > least).unwrap_or(least).min(1.0)
+        };
+        let (mut best, mut best_score) = (None, 0.0);
+        for mut offer in offers {
+            offer.children.iter_mut().try_for_each(|child| solve(child, relaxation, propagators))?;
+            node.raise(offer.children.iter().map(Node::bound).fold(Bound::EMPTY, Bound::union));
+            let score = offer.children.iter().map(gain).product::<f64>().sqrt();
+            let mean = self.0.get(&offer.on).map_or(score, |record| record.score.midpoint(score));
+            self.0.insert(offer.on, Record { score: mean, passed_over: 0.0 });
+            if score > best_score {
+                (best, best_score) = (Some(offer), score);
+            }
+            if node.is_cut_off(context) || context.clock.is_up() {
+                break;
             }
         }
-        let bounds = || offer.children.iter().map(Node::bound);
-        bounds().reduce(|a, b| a.union(b)).into_iter().for_each(|bound| node.raise(bound));
-        let score: f64 = bounds().map(|bound| ((bound.value - before) / gap).clamp(LEAST_GAIN, 1.0)).product();
-        if score > best_score || best.is_none() {
-            (best, best_score) = (Some(offer), score);
-        }
-        if node.is_cut_off(context) || context.clock.is_up() {
-            break;
+        Ok(best)
+    }
+
+    fn promise(&self, on: On) -> f64 {
+        self.0.get(&on).map_or(f64::INFINITY, |record| record.score * (1.0 + record.passed_over / knob("AG", 4.0)))
+    }
+}
+
+fn solve(child: &mut Node, relaxation: &mut Relaxation, propagators: &mut Propagators) -> Result<()> {
+    propagators.before_lp(relaxation.context, child);
+    if !child.is_cut_off(relaxation.context) {
+        relaxation.enter(child)?;
+        if relaxation.solve(child, Patience::Rounds(knob("TR", 4.0) as usize))? == Relaxed::Solved {
+            child.snapshot = relaxation.leave();
         }
     }
-    Ok(best)
+    Ok(())
 }

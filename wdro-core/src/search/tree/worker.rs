@@ -1,6 +1,6 @@
 //! The node loop: what one thread does with one node.
 
-use super::trial::best_of;
+use super::trial::Trials;
 use crate::error::Result;
 use crate::search::branch::{self, Branching, Scene};
 use crate::search::convex::{Restriction, Rigour, certify, look_for_direction};
@@ -43,6 +43,7 @@ pub(super) struct Worker<'a> {
     restriction: Restriction<'a>,
     propagators: Propagators,
     heuristics: Vec<Box<dyn Heuristic>>,
+    trials: Trials,
     troubles: usize,
     trimmed: Option<f64>,
 }
@@ -52,7 +53,17 @@ impl<'a> Worker<'a> {
         let context = restriction.context;
         let (relaxation, propagators, heuristics) =
             (Relaxation::new(context)?, Propagators::new(), heuristics(context));
-        Ok(Self { context, integers, relaxation, restriction, propagators, heuristics, troubles: 0, trimmed: None })
+        Ok(Self {
+            context,
+            integers,
+            relaxation,
+            restriction,
+            propagators,
+            heuristics,
+            trials: Trials::default(),
+            troubles: 0,
+            trimmed: None,
+        })
     }
 
     pub fn process(&mut self, node: &mut Node) -> Result<Sequel> {
@@ -106,7 +117,16 @@ impl<'a> Worker<'a> {
             Visit::First => self.relaxation.enter(node)?,
             Visit::Again => self.relaxation.impose(node)?,
         }
-        let usual = if self.context.problem.varies() { WITH_DENSE_CUTS } else { WITH_SPARSE_CUTS };
+        let usual = if self.context.is_spatial() {
+            Patience::Progress {
+                rounds: crate::tolerance::knob("RO", 5.0) as usize,
+                share: crate::tolerance::knob("SH", 0.01),
+            }
+        } else if self.context.problem.varies() {
+            WITH_DENSE_CUTS
+        } else {
+            WITH_SPARSE_CUTS
+        };
         self.relaxation.solve(node, if without_cuts { Patience::Rounds(0) } else { usual })
     }
 
@@ -200,7 +220,7 @@ impl<'a> Worker<'a> {
         }
         let chosen = match offers.len() {
             0 | 1 => offers.pop(),
-            _ => best_of(offers, node, &mut self.relaxation, &mut self.propagators)?,
+            _ => self.trials.best_of(offers, node, &mut self.relaxation, &mut self.propagators)?,
         };
         let Some(mut branching) = chosen.filter(|_| !node.is_cut_off(self.context)) else { return Ok(Sequel::Closed) };
         branching.children.iter_mut().for_each(|child| child.raise(node.bound()));

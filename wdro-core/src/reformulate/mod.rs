@@ -20,6 +20,8 @@ mod units;
 
 pub(crate) use big_m::{Cardinality, big_m};
 pub(crate) use bounds::{BlockBounds, Counts, Fate, Floors};
+#[cfg(test)]
+pub(crate) use condition::Rooms;
 pub(crate) use condition::{Gauge, SampledCondition, Step};
 pub(crate) use convex::{add_loss, add_norm, with_support};
 pub(crate) use facing::Facing;

@@ -174,7 +174,9 @@ impl<'a> Relaxation<'a> {
                         node.raise(Bound::checked(self.master.prove(outcome, 0.0, context.reach())));
                     }
                     // Only a problem whose normals are all constant gains by the trailing point.
-                    if context.problem.varies() && crate::tolerance::knob("TRAIL", 0.0) == 0.0 {
+                    if context.problem.varies()
+                        && crate::tolerance::knob("TRAIL", if context.is_spatial() { 1.0 } else { 0.0 }) == 0.0
+                    {
                         self.separate(node)
                     } else {
                         self.separate_trailing(node, &mut trail)
@@ -190,7 +192,7 @@ impl<'a> Relaxation<'a> {
                 return Ok((outcome, None));
             }
             if outcome != LpOutcome::Ray && patience != Patience::Endless {
-                self.master.purge(crate::tolerance::knob("PG", if context.is_spatial() { 5.0 } else { 1.0 }) as u32)?;
+                self.master.purge(crate::tolerance::knob("PG", if context.is_spatial() { 12.0 } else { 1.0 }) as u32)?;
             }
             self.master.add(cuts)?;
         }

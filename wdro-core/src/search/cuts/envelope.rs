@@ -5,16 +5,13 @@
 //! that the samples' least heights there give. The lower hull of those lines holds with no binary at all.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use super::CutFamily;
 use crate::ambiguity::level_withstanding;
-use crate::expr::{Affine, Interval};
+use crate::expr::Interval;
 use crate::reformulate::{Fate, Gauge, Rule};
-use crate::search::lp::{Cut, Line, Probe, Subject, lower_hull};
-use crate::search::node::{BlockView, Left, Node};
-use crate::search::state::Context;
-use crate::tolerance::{CUT_VIOLATION, FAR, FEW_ROUNDINGS};
+use crate::search::lp::{Line, lower_hull};
+use crate::search::node::{BlockView, Left};
+use crate::tolerance::{FAR, FEW_ROUNDINGS};
 
 /// How many pieces a range is cut into.
 const PIECES: usize = 16;
@@ -23,7 +20,7 @@ const PIECES: usize = 16;
 #[derive(Default)]
 pub(super) struct Envelopes(HashMap<[usize; 2], Envelope>);
 
-struct Envelope {
+pub(super) struct Envelope {
     premise: Premise,
     /// From left to right.
     corners: Vec<[f64; 2]>,
@@ -38,48 +35,34 @@ struct Premise {
     least_threshold: f64,
 }
 
-impl CutFamily for Envelopes {
-    fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
-        for view @ BlockView { block, columns, state, position } in node.views(context) {
-            let tilting = columns
-                .conditions
-                .iter()
-                .enumerate()
-                .filter(|(_, own)| own.pencil().is_some() && own.features.len() == 1);
-            for (m, own) in tilting {
-                let facing = probe.facing(block, m);
-                if own.is_idle(&facing, state.window.upper) {
-                    continue;
-                }
-                let (range, Some(left)) = (node.features(context, view, m)[0], state.left(block)) else { continue };
-                if range.magnitude() > FAR || range.width() <= 0.0 {
-                    continue;
-                }
-                let (fates, least_threshold) = (state.fates.clone(), state.window.lower);
-                let premise = Premise { range, fates, to_give_up: left.to_give_up, least_threshold };
-                if self.0.get(&[position, m]).is_none_or(|known| known.premise != premise) {
-                    let corners = Alone::new(view, m, left).corners(range);
-                    self.0.insert([position, m], Envelope { premise, corners });
-                }
-                let (line, condition) = (self.0[&[position, m]].support(facing.features[0]), facing.condition);
-                if facing.base - line.slope * facing.features[0] < probe.unit * line.offset - CUT_VIOLATION {
-                    let terms = Affine::combine([(1.0, &condition.base), (-line.slope, &condition.features[0])]);
-                    let subject = Subject::Condition { block: position, condition: m };
-                    cuts.push(Cut::new(Affine { constant: -line.offset, ..terms }, "envelope", subject));
-                }
-            }
+impl Envelopes {
+    /// A pencil's envelope over this range of its feature, unless that is a point or too wide.
+    pub fn of(&mut self, view: BlockView, condition: usize, range: Interval, left: Left) -> Option<&Envelope> {
+        if range.magnitude() > FAR || range.width() <= 0.0 {
+            return None;
         }
+        let (key, fates) = ([view.position, condition], view.state.fates.clone());
+        let premise = Premise { range, fates, to_give_up: left.to_give_up, least_threshold: view.state.window.lower };
+        if self.0.get(&key).is_none_or(|known| known.premise != premise) {
+            self.0.insert(key, Envelope { premise, corners: Alone::new(view, condition, left).corners(range) });
+        }
+        self.0.get(&key)
     }
 }
 
 impl Envelope {
     /// The highest line at this value of the feature that lies below every corner.
-    fn support(&self, feature: f64) -> Line {
+    pub fn support(&self, feature: f64) -> Line {
         let right = self.corners.partition_point(|corner| corner[0] < feature).max(1).min(self.corners.len() - 1);
         let ([x0, y0], [x1, y1]) = (self.corners[right.saturating_sub(1)], self.corners[right]);
         let slope = if x1 > x0 { (y1 - y0) / (x1 - x0) } else { 0.0 };
-        let below = |&[x, y]: &[f64; 2]| y - slope * x - FEW_ROUNDINGS * (y.abs() + (slope * x).abs());
-        Line { slope, offset: self.corners.iter().map(below).fold(f64::INFINITY, f64::min) }
+        Line { slope, offset: self.least(-slope) }
+    }
+
+    /// The least value of `base + pivot·β`.
+    pub fn least(&self, pivot: f64) -> f64 {
+        let value = |&[x, y]: &[f64; 2]| y + pivot * x - FEW_ROUNDINGS * (y.abs() + (pivot * x).abs());
+        self.corners.iter().map(value).fold(f64::INFINITY, f64::min)
     }
 }
 

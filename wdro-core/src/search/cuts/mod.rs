@@ -42,7 +42,6 @@ pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
         Box::new(shortfall::ShortfallCaps),
         Box::<safe_samples::SafeSamples>::default(),
         Box::<paths::Paths>::default(),
-        Box::<envelope::Envelopes>::default(),
         Box::<pencils::PencilPaths>::default(),
         Box::new(distances::Chords),
         Box::new(bundles::MemberPlanes),

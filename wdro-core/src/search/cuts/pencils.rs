@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::CutFamily;
 use super::chain::{Chain, Flight, Stairs};
+use super::envelope::{Envelope, Envelopes};
 use crate::expr::{Affine, Entry, Interval};
 use crate::reformulate::{Facing, Fate, Gauge, Step};
 use crate::search::lp::{Cut, Line, Probe, Subject};
@@ -25,6 +26,13 @@ const CUTS: usize = 2;
 
 #[derive(Default)]
 pub(super) struct PencilPaths {
+    envelopes: Envelopes,
+    search: Search,
+}
+
+/// Buffers for many pivots in a row.
+#[derive(Default)]
+struct Search {
     stairs: Stairs,
     steps: Vec<Step>,
 }
@@ -46,6 +54,7 @@ struct Fan<'a> {
     /// The samples that are looked at, the lowest slack first.
     samples: Vec<usize>,
     left: Left,
+    envelope: Option<&'a Envelope>,
 }
 
 struct Found {
@@ -59,21 +68,35 @@ impl CutFamily for PencilPaths {
         for view in node.views(context) {
             for (m, own) in view.columns.conditions.iter().enumerate().filter(|(_, own)| own.pencil().is_some()) {
                 let facing = probe.facing(view.block, m);
-                if own.is_idle(&facing, probe.values[view.columns.threshold]) {
+                if own.is_idle(&facing, view.state.window.upper) {
                     continue;
                 }
                 let Some(left) = view.state.left(view.block) else { continue };
                 let range = node.features(context, view, m).pop().unwrap_or(Interval::point(0.0));
-                let fan = Fan { view, samples: shortlist(view, &facing, probe), facing, probe, range, left };
+                let subject = Subject::Condition { block: view.position, condition: m };
+                let envelope = self.envelopes.of(view, m, range, left);
+                let support = envelope.map(|envelope| below(&facing, envelope.support(facing.features[0])));
+                cuts.extend(
+                    support.filter(|row| probe.of(row) < -CUT_VIOLATION).map(|row| Cut::new(row, "envelope", subject)),
+                );
+                if own.is_idle(&facing, probe.values[view.columns.threshold]) {
+                    continue;
+                }
+                let fan = Fan { view, samples: shortlist(view, &facing, probe), facing, probe, range, left, envelope };
                 let greatest_base = || node.range(context, Quantity::Base { block: view.position, condition: m }).upper;
                 let readings = fan.readings(greatest_base);
-                let subject = Subject::Condition { block: view.position, condition: m };
-                for found in self.search(&fan, &readings) {
+                for found in self.search.run(&fan, &readings) {
                     cuts.push(Cut::new(fan.row(&found, &readings[found.reading]), "pencil path", subject));
                 }
             }
         }
     }
+}
+
+/// `base ≥ line`.
+fn below(facing: &Facing, line: Line) -> Affine {
+    let terms = Affine::combine([(1.0, &facing.condition.base), (-line.slope, &facing.condition.features[0])]);
+    Affine { constant: -line.offset, ..terms }
 }
 
 /// The lowest samples that have not been given up. The kept one that falls shortest comes last, in case it is not among them.
@@ -90,8 +113,8 @@ fn shortlist(view: BlockView, facing: &Facing, probe: Probe) -> Vec<usize> {
     samples
 }
 
-impl PencilPaths {
-    fn search(&mut self, fan: &Fan, readings: &[Reading]) -> Vec<Found> {
+impl Search {
+    fn run(&mut self, fan: &Fan, readings: &[Reading]) -> Vec<Found> {
         let (Fan { view, probe, facing, .. }, mut found) = (fan, Vec::new());
         let (threshold, feature) = (probe.values[view.columns.threshold], facing.features.first().unwrap_or(&0.0));
         for (position, reading) in readings.iter().enumerate() {
@@ -103,7 +126,15 @@ impl PencilPaths {
                 self.steps
                     .extend(fan.samples.iter().zip(&reading.lines).map(step).filter(|step| step.height.is_finite()));
                 self.steps.sort_unstable_by(Step::descending);
-                let floor = view.state.floor(&self.steps, top, f64::NEG_INFINITY, fan.left);
+                let known = fan
+                    .envelope
+                    .filter(|_| {
+                        view.columns.budget_row.is_none()
+                            && facing.reach() == 0.0
+                            && crate::tolerance::knob("EF", 1.0) > 0.0
+                    })
+                    .map_or(f64::NEG_INFINITY, |envelope| envelope.least(pivot));
+                let floor = view.state.floor(&self.steps, top, known, fan.left);
                 let flight =
                     Flight { steps: &self.steps, floor, weight: reading.weight, value: rest + pivot * feature };
                 let chains =

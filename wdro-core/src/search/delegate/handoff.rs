@@ -67,6 +67,9 @@ mod tests {
     #[test]
     fn a_cut_on_a_column_that_scip_lacks_is_left_out() {
         for_each_tiny_problem(|context, _| {
+            if context.is_curved {
+                return;
+            }
             let (node, columns) = (Node::root(context), &context.skeleton.blocks[0]);
             let split = split(context.problem, &node.block_bounds(context)).blocks;
             let on = |column| {

@@ -27,7 +27,7 @@ impl Propagator for Probing {
         let is_due = match node.probed_at {
             None => true,
             Some(_) if node.depth == 0 => bound - self.before > PROGRESS * left,
-            Some(depth) => node.depth >= depth + knob("PE", 3.0) as usize,
+            Some(depth) => node.depth >= depth + knob("PE", 10000.0) as usize,
         };
         if !is_due || !context.options.devices.tightening || !context.is_spatial() {
             return Ok(Change::Nothing);

@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
 
     /// Whether the tree splits continuous quantities other than thresholds.
     pub fn is_spatial(&self) -> bool {
-        self.is_curved || self.has_pencils
+        self.is_curved || self.has_pencils || crate::tolerance::knob("SP", 0.0) > 0.0
     }
 
     pub fn has_few_integers(&self) -> bool {

@@ -7,9 +7,9 @@ use crate::search::lp::Probe;
 /// Each family is asked at the LP's points, and at random ones, which break far more cuts.
 #[test]
 fn no_cut_removes_a_point_that_enumeration_accepts() {
-    let (mut rng, mut families) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), families());
-    let mut tested = vec![0; families.len()];
+    let (mut rng, mut tested) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), vec![0; families().len()]);
     for_each_tiny_problem(|context, points| {
+        let mut families = families();
         offer_a_middling_point(context, points);
         walk(context, |step| {
             let Step::Solved(scene) = step else { return };

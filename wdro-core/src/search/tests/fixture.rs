@@ -1,14 +1,9 @@
-//! Tiny problems in two variables, the canonical points of their decisions on a grid, and a walk through their trees.
+//! The canonical points of the tiny problems' decisions on a grid, and a walk through their trees.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
-use crate::ambiguity::{Exponent, Strictness, Tail};
+use super::problems::{SEEDS, problem};
 use crate::clock::Clock;
-use crate::expr::{Affine, Entry, Interval};
-use crate::model::{Domain, Kind};
-use crate::program::Program;
-use crate::reformulate::{Block, Fate, Problem, Rule, SampledCondition};
+use crate::expr::Interval;
+use crate::reformulate::{Facing, Fate, Gauge, Rule};
 use crate::search::branch::{self, Scene};
 use crate::search::node::{BlockView, Node};
 use crate::search::propagate::{Change, Propagators, Visit};
@@ -21,7 +16,7 @@ pub const TOLERANCE: f64 = 1e-7;
 pub type Point = Vec<f64>;
 
 pub fn for_each_tiny_problem(mut test: impl FnMut(&Context, &[Point])) {
-    for seed in 0..48 {
+    for seed in SEEDS {
         let (problem, options) = (problem(seed), SearchOptions::default());
         let judge = Unjudged(&problem);
         let context = Context::new(&problem, &options, &Clock::unlimited(), &judge);
@@ -32,58 +27,28 @@ pub fn for_each_tiny_problem(mut test: impl FnMut(&Context, &[Point])) {
     }
 }
 
-/// The seed's digits choose a constant or a varying normal, a budget or a count, an integer, and the norm.
-fn problem(seed: u64) -> Problem {
-    let (mut rng, samples) = (ChaCha8Rng::seed_from_u64(seed), 14);
-    let (varies, counts, has_integer, is_euclidean) =
-        (seed % 2 == 1, seed % 6 >= 4, seed.is_multiple_of(5), seed % 4 == 1);
-    let mut draw = |low: f64, high: f64| rng.random_range(low..high);
-    let pair = |a, b| Affine::new(vec![Entry::new(0, a), Entry::new(1, b)], 0.0);
-
-    let mut program = Program { objective: pair(draw(1.0, 2.0), draw(1.0, 2.0)), ..Program::default() };
-    for kind in [if has_integer { Kind::Integer } else { Kind::Continuous }, Kind::Continuous] {
-        program.add_column(String::new(), Domain { lower: 0.0, upper: 4.0, kind });
-    }
-    let variables = vec![Affine::column(0), Affine::column(1)];
-    let mut conditions = Vec::new();
-    for m in 0..if varies { 1 + seed / 24 } else { 2 } {
-        let mut column = |count: usize, low, high| (0..count).map(|_| draw(low, high)).collect::<Vec<f64>>();
-        let (base, features, loads, offsets) = match varies {
-            true => (Affine::default(), variables.clone(), column(2 * samples, 0.0, 2.0), vec![-2.0; samples]),
-            false => {
-                (pair(1.0 - 0.8 * m as f64, 0.2 + 0.8 * m as f64), Vec::new(), Vec::new(), column(samples, -3.5, 0.0))
-            }
-        };
-        conditions.push(SampledCondition { base, features, loads, offsets, strictness: Strictness::Weak });
-    }
-    let rule = match counts {
-        true => Rule::Count { allowed: 4 },
-        false => Rule::Budget { tail: Tail::new(0.33, samples), budget: draw(0.02, 0.3) },
-    };
-    let normals = if varies && !counts { vec![variables] } else { Vec::new() };
-    let dual = if is_euclidean { Exponent::TWO } else { Exponent::INFINITY };
-    let block =
-        Block { name: String::new(), chance: 0, samples, rule, conditions, normals, dual, least_threshold: 0.0 };
-    Problem { blocks: vec![block], declared: 2, ..Problem::convex(program) }
-}
-
 /// `None` unless the decision meets the chance constraint once every slack is raised by `grace`.
 pub fn canonical_point(context: &Context, x: [f64; 2], grace: f64) -> Option<Point> {
     let (block, columns) = (&context.problem.blocks[0], &context.skeleton.blocks[0]);
-    let slacks: Vec<f64> = block.slacks(&x).into_iter().map(|slack| slack + grace).collect();
-    let count = slacks.iter().filter(|&&slack| slack < 0.0).count();
-    let length = if block.normals.is_empty() { 1.0 } else { block.dual.norm(&x) };
+    let mut point = vec![0.0; context.skeleton.width];
+    point[..2].copy_from_slice(&x);
+    context.problem.complete(&mut point);
+    let slacks: Vec<f64> = block.slacks(&point).into_iter().map(|slack| slack + grace).collect();
+    let (count, length) = (slacks.iter().filter(|&&slack| slack < 0.0).count(), block.length(&x));
     let threshold = match block.rule {
         Rule::Count { allowed } => (count <= allowed).then_some(0.0)?,
         Rule::Budget { tail, budget } => least_threshold(&slacks, tail.mass(), budget * length)?,
     };
 
-    let mut point = vec![0.0; context.skeleton.width];
-    point[..2].copy_from_slice(&x);
     (point[columns.threshold], point[columns.length]) = (threshold, length);
     (point[columns.count], point[columns.product]) = (count as f64, threshold * count as f64);
-    for (condition, ladder) in block.conditions.iter().zip(&columns.ladders) {
-        ladder.iter().for_each(|ladder| point[ladder.level] = condition.base.at(&x) - threshold);
+    for bundle in &block.bundles {
+        let kept = slacks.iter().zip(&block.conditions[bundle.condition].offsets).filter(|(slack, _)| **slack >= 0.0);
+        point[bundle.cover] = kept.map(|(slack, offset)| slack.min(threshold) - offset).fold(0.0, f64::max);
+    }
+    for (condition, own) in block.conditions.iter().zip(&columns.conditions) {
+        own.ladder().iter().for_each(|ladder| point[ladder.level] = condition.base.at(&point) - threshold);
+        own.length.iter().for_each(|&length| point[length] = block.dual.norm(&x));
     }
     for (sample, &slack) in slacks.iter().enumerate() {
         point[columns.given_up(sample)] = f64::from(slack < 0.0);
@@ -110,7 +75,11 @@ pub fn holds(context: &Context, node: &Node, point: &[f64]) -> bool {
     let within = |range: Interval, value: f64| range.lower - TOLERANCE <= value && value <= range.upper + TOLERANCE;
     let BlockView { block, columns, state, .. } = node.view(context, 0);
     let (threshold, given_up) = (point[columns.threshold], |sample| point[columns.given_up(sample)] == 1.0);
-    let room = |m: usize, sample: usize| block.conditions[m].of(sample, []).at(point) - threshold;
+    let weight = |m: usize| match block.conditions[m].gauge {
+        Gauge::Walled(_) => 0.0,
+        _ => Facing::new(&block.conditions[m], block.dual, point, 1.0).length,
+    };
+    let room = |m: usize, sample: usize| block.conditions[m].of(sample, []).at(point) - weight(m) * threshold;
 
     let fates = (0..block.samples).all(|i| state.fates[i] != if given_up(i) { Fate::Kept } else { Fate::GivenUp });
     let levels = state.levels.iter().zip(&state.floors).all(|(level, &floor)| {
@@ -119,14 +88,24 @@ pub fn holds(context: &Context, node: &Node, point: &[f64]) -> bool {
         let mut kept = level.steps.iter().filter(|step| !given_up(step.sample));
         within(Interval::at_least(floor), value)
             && within(Interval::at_least(state.least_bases[level.condition]), base)
-            && kept.all(|step| within(Interval::at_least(step.height), value + point[columns.shortfall(step.sample)]))
+            && kept.all(|step| {
+                within(
+                    Interval::at_least(step.height),
+                    value + weight(level.condition) * point[columns.shortfall(step.sample)],
+                )
+            })
     });
-    let without_level = (0..block.conditions.len()).filter(|_| block.varies()).all(|m| {
+    let without_level = (0..block.conditions.len()).filter(|&m| columns.conditions[m].has_levels()).all(|m| {
         let has_level = |sample| state.levels[state.levels_of(m)].iter().any(|level| level.sample == Some(sample));
         (0..block.samples).all(|sample| has_level(sample) || room(m, sample) >= -TOLERANCE)
     });
     (fates && levels && without_level)
-        && node.ranges(context).into_iter().zip(point).all(|(range, &value)| within(range, value))
+        && node.narrowed().iter().all(|own| within(own.range, own.quantity.expression(context).at(point)))
+        && state
+            .lengths
+            .iter()
+            .zip(&columns.conditions)
+            .all(|(range, own)| own.length.is_none_or(|at| within(*range, point[at])))
         && node.rows.iter().all(|cut| cut.row.at(point) >= -TOLERANCE)
         && within(state.window, threshold)
         && within(Interval::new(state.counts.fewest as f64, state.counts.most as f64), point[columns.count])
@@ -147,7 +126,7 @@ pub fn walk(context: &Context, mut visit: impl FnMut(Step)) {
     let root = propagators.root(context);
     visit(Step::Propagated { before: &Node::root(context), after: &root, cutoff: f64::INFINITY });
     let mut open = std::collections::VecDeque::from([root]);
-    for _ in 0..12 {
+    for turn in 0..12 {
         let Some(before) = open.pop_front() else { return };
         let mut node = before.clone();
         propagators.before_lp(context, &mut node);
@@ -163,7 +142,10 @@ pub fn walk(context: &Context, mut visit: impl FnMut(Step)) {
             let scene = Scene { context, node: &node, master: &relaxation.master };
             visit(Step::Solved(scene));
             if visit_number == Visit::Again {
-                let branching = branch::at_optimum(scene).or_else(|| branch::blindly(scene));
+                // Each kind of offer gets its turn.
+                let offers = branch::at_optimum(scene);
+                let turn = (turn + node.depth) % offers.len().max(1);
+                let branching = offers.into_iter().nth(turn).or_else(|| branch::blindly(scene));
                 open.extend(branching.into_iter().flat_map(|branching| branching.children));
                 break;
             }

@@ -6,5 +6,6 @@ mod cuts;
 pub(super) mod fixture;
 mod heuristics;
 mod layering;
+mod problems;
 mod proofs;
 mod propagation;

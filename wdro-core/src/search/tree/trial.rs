@@ -14,7 +14,7 @@ use crate::search::state::Bound;
 use crate::tolerance::knob;
 
 /// A child's gain counts as at least this share of the node's gap, so that its sibling's still tells.
-const LEAST_GAIN: f64 = 1e-3;
+const LEAST_GAIN: f64 = 1e-2;
 
 #[derive(Default)]
 pub(super) struct Trials(HashMap<On, Record>);
@@ -39,7 +39,7 @@ impl Trials {
     ) -> Result<Option<Branching>> {
         offers.sort_by(|a, b| self.promise(b.on).total_cmp(&self.promise(a.on)));
         let untried = offers.iter().filter(|offer| !self.0.contains_key(&offer.on)).count();
-        for offer in offers.drain((untried + knob("TT", 3.0) as usize).min(offers.len())..) {
+        for offer in offers.drain((untried + knob("TT", 2.0) as usize).min(offers.len())..) {
             self.0.entry(offer.on).and_modify(|record| record.passed_over += 1.0);
         }
 
@@ -75,7 +75,7 @@ fn solve(child: &mut Node, relaxation: &mut Relaxation, propagators: &mut Propag
     propagators.before_lp(relaxation.context, child);
     if !child.is_cut_off(relaxation.context) {
         relaxation.enter(child)?;
-        if relaxation.solve(child, Patience::Rounds(knob("TR", 4.0) as usize))? == Relaxed::Solved {
+        if relaxation.solve(child, Patience::Rounds(knob("TR", 6.0) as usize))? == Relaxed::Solved {
             child.snapshot = relaxation.leave();
         }
     }

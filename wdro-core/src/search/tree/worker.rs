@@ -119,8 +119,8 @@ impl<'a> Worker<'a> {
         }
         let usual = if self.context.is_spatial() {
             Patience::Progress {
-                rounds: crate::tolerance::knob("RO", 5.0) as usize,
-                share: crate::tolerance::knob("SH", 0.01),
+                rounds: crate::tolerance::knob("RO", 3.0) as usize,
+                share: crate::tolerance::knob("SH", 0.03),
             }
         } else if self.context.problem.varies() {
             WITH_DENSE_CUTS

@@ -2,13 +2,15 @@
 //!
 //! `WDRO_SEEDS` sets how many seeds each class gets.
 
+mod curved;
 mod oracle;
 mod spec;
+mod witness;
 
 use spec::{Ball, Class, Spec};
 
 use crate::search::Devices;
-use crate::{Error, Method, Options, Solution, Status};
+use crate::{Error, Method, Options, Solution};
 
 fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("WDRO_SEEDS").map_or(12, |count| count.parse().unwrap())
@@ -47,7 +49,7 @@ fn with(devices: Devices) -> Options {
 }
 
 fn agrees_with_enumeration(class: Class, ball: Ball) {
-    let none = Devices { heuristics: false, tightening: false, windows: false, hand_off: false };
+    let none = Devices { heuristics: false, tightening: false, windows: false, pencils: false, hand_off: false };
     let mut judged = 0;
     for seed in seeds() {
         let spec = Spec::new(class, ball, seed);
@@ -63,6 +65,7 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
             ("cuts alone", with(none)),
             ("windows", with(Devices { windows: true, ..none })),
             ("screening", with(Devices { tightening: true, ..none })),
+            ("pencils", with(Devices { pencils: true, ..none })),
             ("hand-off", with(Devices { hand_off: true, heuristics: false, ..Devices::default() })),
         ] {
             assert_exact(&spec, &options, least, &label(what));
@@ -91,7 +94,7 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
 
 /// With too many samples to enumerate, the trees are deep. The plainest search is then the reference for the others.
 fn deep_searches_agree(class: Class, ball: Ball) {
-    let none = Devices { heuristics: false, tightening: false, windows: false, hand_off: false };
+    let none = Devices { heuristics: false, tightening: false, windows: false, pencils: false, hand_off: false };
     for seed in seeds().step_by(3) {
         let spec = Spec::with_more_samples(class, ball, seed + 1000, if class == Class::Two { 7 } else { 14 });
         let least = match spec.model().solve_with(&with(none).gap(1e-7)) {
@@ -139,32 +142,14 @@ classes! {
     unbounded_cover: Cover over Wasserstein,
     free_variables: Free over Wasserstein,
     shared_norm: SharedNorm over Wasserstein,
+    pencil: Pencil over Wasserstein,
     two_constraints: Two over Wasserstein,
     joint_type_infinity: Joint over Infinity,
     unequal_norms_type_infinity: Unequal over Infinity,
     cover_type_infinity: Cover over Infinity,
+    pencils_type_infinity: Pencils over Infinity,
+    units_type_infinity: Units over Infinity,
+    units_variation: Units over Variation,
     joint_variation: Joint over Variation,
     unequal_norms_variation: Unequal over Variation,
-}
-
-#[test]
-fn unequal_norms_are_refused_exactly_and_approximated_safely() {
-    let mut solved = 0;
-    for seed in seeds() {
-        let mut spec = Spec::new(Class::Unequal, Ball::Wasserstein, seed);
-        spec.chances[0].radius = 0.01;
-        let refusal = spec.model().solve().unwrap_err();
-        assert!(matches!(refusal, Error::Unsupported { .. }) && refusal.to_string().contains("Method::Bonferroni"));
-        for method in [Method::Cvar, Method::Bonferroni] {
-            match spec.model().solve_with(&Options::new().method(method)) {
-                Ok(solution) => {
-                    assert_safe(&spec, &solution, &format!("seed {seed}, {method}"));
-                    assert_eq!((solution.status(), solution.bound()), (Status::Conservative, None));
-                    solved += 1;
-                }
-                Err(error) => assert!(matches!(error, Error::TooConservative { .. }), "seed {seed}: {error}"),
-            }
-        }
-    }
-    assert!(solved >= seeds().end);
 }

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::{
     Ambiguity, BiAffine, Bounds, ChanceConstraint, Constraint, Convex, Linear, Model, Norm, RandomVector, SafetySet,
-    Var,
+    Support, Var,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,12 @@ pub enum Class {
     SharedNorm,
     /// Two conditions with unrelated normals.
     Unequal,
+    /// One condition whose normal depends on x through one number.
+    Pencil,
+    /// Three such conditions.
+    Pencils,
+    /// Upper and lower limits on units that share ξ's sum, and a pencil.
+    Units,
     /// A joint and an individual constraint.
     Two,
 }
@@ -64,6 +70,8 @@ pub struct Spec {
     /// `‖x‖₂` is at most this.
     pub reach: Option<f64>,
     pub samples: Vec<Vec<f64>>,
+    /// Each component's least and greatest value, if there is a support.
+    pub walls: Vec<[f64; 2]>,
     pub chances: Vec<Chance>,
 }
 
@@ -103,6 +111,25 @@ impl Spec {
                     on_both: (0..dim).map(|_| vector(n, -0.2, 0.8)).collect(),
                 })
                 .collect(),
+            Class::Pencil | Class::Pencils | Class::Units => {
+                let mut pencil = || {
+                    let (feature, shares) = (vector(n, -0.5, 0.5), vector(dim, 0.2, 1.0));
+                    let on_both =
+                        shares.iter().map(|share| feature.iter().map(|value| share * value).collect()).collect();
+                    Condition { constant: -1.0, on_x: vector(n, 0.2, 1.5), on_xi: vector(dim, -0.6, 0.3), on_both }
+                };
+                let limit = |j: usize, sign: f64, constant: f64| {
+                    let unit =
+                        |k: usize, value: f64| (0..n).map(|l| if l == k { value } else { 0.0 }).collect::<Vec<_>>();
+                    let (on_x, on_both) = (unit((j + 1) % n, sign), vec![unit(j, -0.25 * sign); dim]);
+                    Condition { on_x, ..pure(constant, on_both) }
+                };
+                match class {
+                    Class::Pencil => vec![pencil()],
+                    Class::Pencils => vec![pencil(), pencil(), pencil()],
+                    _ => (0..n).flat_map(|j| [limit(j, 1.0, 0.1), limit(j, -1.0, 1.5)]).chain([pencil()]).collect(),
+                }
+            }
             Class::SharedNorm => vec![pure(4.0, diagonal(-1.0, 0)), pure(10.0, diagonal(-2.0, n))],
             Class::Free => vec![pure(1.0, diagonal(-1.0, 0))],
             Class::Cover | Class::Two => vec![pure(-1.0, diagonal(1.0, 0))],
@@ -131,14 +158,32 @@ impl Spec {
             reach: (boxed && seed % 5 == 2).then_some(3.0),
             cost,
             samples,
+            walls: Vec::new(),
             chances,
         }
+    }
+
+    /// The same problem in a box that touches some samples, lies near others, and is open on some sides. The radii are
+    /// wide enough to reach it.
+    pub fn walled(mut self, seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        for k in 0..self.samples[0].len() {
+            let mut margin = || [0.0, 0.02, 0.1, 0.1, f64::INFINITY][rng.random_range(0..5)];
+            let side = |pick: fn(f64, f64) -> f64| self.samples.iter().map(|sample| sample[k]).fold(f64::NAN, pick);
+            self.walls.push([side(f64::min) - margin(), side(f64::max) + margin()]);
+        }
+        for chance in &mut self.chances {
+            chance.radius =
+                [0.02, 0.05, 0.2][rng.random_range(0..3)] * if chance.ball == Ball::Variation { 5.0 } else { 1.0 };
+        }
+        self
     }
 
     /// The same problem with ξ and every slack `factor` times as large. So is x, where no normal depends on it.
     pub fn in_units(&self, factor: f64) -> Self {
         let mut spec = self.clone();
         spec.samples.iter_mut().flatten().for_each(|value| *value *= factor);
+        spec.walls.iter_mut().flatten().for_each(|value| *value *= factor);
         let scales_x = !spec.integer && spec.chances.iter().flat_map(|c| &c.conditions).all(|c| !c.varies());
         for chance in &mut spec.chances {
             chance.radius *= if chance.ball == Ball::Variation { 1.0 } else { factor };
@@ -171,6 +216,13 @@ impl Spec {
         }
         if let Some(reach) = self.reach {
             model.add(Constraint::at_most(Convex::norm(Norm::L2, x.iter().copied()), reach));
+        }
+        for (k, &[least, most]) in self.walls.iter().enumerate() {
+            let sides = [
+                least.is_finite().then(|| SafetySet::at_least(ξ[k], least)),
+                most.is_finite().then(|| SafetySet::at_most(ξ[k], most)),
+            ];
+            sides.into_iter().flatten().for_each(|side| model.add(Support::new(side)));
         }
         for chance in &self.chances {
             let slack = |c: &Condition| {

@@ -1,0 +1,92 @@
+//! Unequal normals and box supports. A decision must be safe by the reference's closed form, and none that the reference
+//! finds may beat its bound.
+
+use super::spec::{Ball, Class, Spec};
+use super::{cost, seeds, with, witness};
+use crate::search::Devices;
+use crate::{Error, Method, Options, Status};
+
+const GAP: f64 = 2e-5;
+
+/// Whether the reference alone came near enough to the optimum to have shown a bound that is much too high.
+fn check(spec: &Spec, label: &str) -> bool {
+    let (model, alone) = (spec.model(), witness::least_cost(spec, None));
+    let solution = match model.solve_with(&with(Devices::default()).gap(GAP)) {
+        Ok(solution) => solution,
+        Err(Error::Infeasible { .. }) => {
+            assert_eq!(alone, f64::INFINITY, "{label}");
+            return true;
+        }
+        Err(Error::Unbounded { .. }) if spec.lower.is_infinite() => return false,
+        Err(error) => panic!("{label}: {error}"),
+    };
+    let (found, least) = (cost(spec, &solution), alone.min(witness::least_cost(spec, Some(&solution.decision))));
+    let tolerance = 1.1 * GAP * found.abs() + 1e-6;
+    assert!(solution.is_optimal() && witness::is_safe(spec, &solution.decision, 1e-11), "{label}: {solution}");
+    assert!(found <= least + tolerance, "{label}: {solution}\nbut a decision costs {least}");
+
+    for (what, spec, factor, options) in [
+        ("no heuristics", spec, 1.0, with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
+        ("no pencils", spec, 1.0, with(Devices { pencils: false, ..Devices::default() })),
+        ("no tightening", spec, 1.0, with(Devices { tightening: false, ..Devices::default() })),
+        ("small units", &spec.in_units(1e-6), 1e-6, Options::new()),
+        ("large units", &spec.in_units(1e6), 1e6, Options::new()),
+    ] {
+        let other =
+            spec.model().solve_with(&options.gap(GAP)).unwrap_or_else(|error| panic!("{label}, {what}: {error}"));
+        let agrees = (cost(spec, &other) / factor - found).abs() <= tolerance;
+        assert!(other.is_optimal() && agrees, "{label}, {what}: {other}\nexpected {found}");
+    }
+    for method in [Method::Cvar, Method::Bonferroni] {
+        match model.solve_with(&Options::new().method(method)) {
+            Ok(other) => {
+                assert!(witness::is_safe(spec, &other.decision, 1e-11), "{label}, {method}: {other}");
+                assert!(
+                    other.status() == Status::Conservative && cost(spec, &other) >= found - tolerance,
+                    "{label}, {method}"
+                );
+            }
+            Err(error) => assert!(matches!(error, Error::TooConservative { .. }), "{label}, {method}: {error}"),
+        }
+    }
+    alone <= found + 0.01 * found.abs() + 1e-6
+}
+
+fn check_all(spec: impl Fn(u64) -> Spec) {
+    let met = seeds().filter(|&seed| check(&spec(seed), &format!("seed {seed}"))).count() as u64;
+    assert!(2 * met >= seeds().end, "the reference came near only {met} times");
+}
+
+macro_rules! classes {
+    ($($name:ident: $class:ident over $ball:ident $($walled:ident)?,)*) => {$(
+        #[test]
+        fn $name() {
+            check_all(|seed| Spec::new(Class::$class, Ball::$ball, seed)$(.$walled(seed))?);
+        }
+    )*};
+}
+
+classes! {
+    unequal: Unequal over Wasserstein,
+    pencils: Pencils over Wasserstein,
+    units: Units over Wasserstein,
+    joint_in_a_box: Joint over Wasserstein walled,
+    individual_in_a_box: Individual over Wasserstein walled,
+    unbounded_cover_in_a_box: Cover over Wasserstein walled,
+    pencils_in_a_box: Pencils over Wasserstein walled,
+    units_in_a_box: Units over Wasserstein walled,
+    two_constraints_in_a_box: Two over Wasserstein walled,
+    joint_type_infinity_in_a_box: Joint over Infinity walled,
+    unequal_type_infinity_in_a_box: Unequal over Infinity walled,
+    units_type_infinity_in_a_box: Units over Infinity walled,
+    unequal_variation_in_a_box: Unequal over Variation walled,
+}
+
+#[test]
+fn unequal_and_unbounded() {
+    check_all(|seed| Spec {
+        upper: f64::INFINITY,
+        integer: false,
+        ..Spec::new(Class::Unequal, Ball::Wasserstein, seed)
+    });
+}

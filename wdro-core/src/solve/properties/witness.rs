@@ -1,0 +1,115 @@
+//! Good decisions by random search, for the classes in which no choice of samples is convex. Each is checked by a closed
+//! form that shares no code with the product: a distance between walls comes from a bisection on its multiplier.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::spec::{Ball, Chance, Condition, Spec};
+
+/// Where the decision has no bound, the search goes this far.
+const REACH: f64 = 6.0;
+
+fn norm(p: f64, values: impl Iterator<Item = f64>) -> f64 {
+    if p.is_infinite() {
+        values.fold(0.0, f64::max)
+    } else {
+        values.map(|value| value.powf(p)).sum::<f64>().powf(1.0 / p)
+    }
+}
+
+/// Each slack is first raised by `grace`. The distance is −1 for an unsafe sample.
+fn distance(spec: &Spec, chance: &Chance, condition: &Condition, sample: &[f64], x: &[f64], grace: f64) -> f64 {
+    let dot = |values: &[f64]| values.iter().zip(x).map(|(value, x)| value * x).sum::<f64>();
+    let (mut slack, mut lanes) = (condition.constant + dot(&condition.on_x) + grace, Vec::new());
+    for (k, value) in sample.iter().enumerate() {
+        let slope = condition.on_xi[k] + dot(&condition.on_both[k]);
+        let wall = spec.walls.get(k).map_or(f64::INFINITY, |walls| walls[usize::from(slope < 0.0)]);
+        slack += slope * value;
+        lanes.extend(
+            (slope != 0.0).then(|| (slope.abs() / chance.weights[k], (wall - value).abs() * chance.weights[k])),
+        );
+    }
+    if slack < 0.0 {
+        return -1.0;
+    }
+    if lanes.iter().map(|(rate, room)| rate * room).sum::<f64>() <= slack {
+        return f64::INFINITY;
+    }
+    let p = chance.exponent;
+    if p == 1.0 {
+        lanes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let step = |&(rate, room): &(f64, f64)| {
+            let step = room.min(slack / rate);
+            slack -= step * rate;
+            step
+        };
+        return lanes.iter().map(step).sum();
+    }
+    let shares: Vec<f64> = lanes.iter().map(|(rate, _)| rate.powf(1.0 / (p - 1.0))).collect();
+    let steps = |level: f64| lanes.iter().zip(&shares).map(move |((_, room), share)| room.min(level * share));
+    let takes = |level: f64| steps(level).zip(&lanes).map(|(step, (rate, _))| step * rate).sum::<f64>();
+    let mut low = slack / shares.iter().zip(&lanes).map(|(share, (rate, _))| share * rate).sum::<f64>();
+    let mut high = low;
+    while takes(high) < slack * (1.0 - 1e-14) {
+        (low, high) = (high, 2.0 * high);
+    }
+    while high - low > 1e-12 * high {
+        *(if takes(low.midpoint(high)) < slack { &mut low } else { &mut high }) = low.midpoint(high);
+    }
+    norm(p, steps(high))
+}
+
+pub fn is_safe(spec: &Spec, x: &[f64], grace: f64) -> bool {
+    spec.chances.iter().all(|chance| {
+        let least = |sample: &Vec<f64>| {
+            chance
+                .conditions
+                .iter()
+                .map(|own| distance(spec, chance, own, sample, x, grace))
+                .fold(f64::INFINITY, f64::min)
+        };
+        let mut distances: Vec<f64> = spec.samples.iter().map(least).collect();
+        distances.sort_by(f64::total_cmp);
+        let (count, tail) = (distances.len() as f64, (chance.risk * distances.len()) as f64 / 16.0);
+        let below = |level: f64| distances.iter().filter(|&&distance| distance < level).count() as f64;
+        match chance.ball {
+            Ball::Variation => distances[0] == f64::INFINITY || below(0.0) + count * chance.radius / 2.0 <= tail + 1e-9,
+            Ball::Wasserstein if chance.radius > 0.0 => {
+                let cost = |(rank, distance): (usize, &f64)| distance.max(0.0) * (tail - rank as f64).min(1.0);
+                distances[..tail.ceil() as usize].iter().enumerate().map(cost).sum::<f64>() >= chance.radius * count
+            }
+            _ => below(chance.radius) <= tail,
+        }
+    })
+}
+
+/// The least cost that is found, or ∞. The search starts from the best of many random decisions, and from `hint`.
+pub fn least_cost(spec: &Spec, hint: Option<&[f64]>) -> f64 {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let (lower, upper, sign) = (spec.lower.max(-REACH), spec.upper.min(REACH), if spec.maximize { -1.0 } else { 1.0 });
+    let cost = |x: &[f64]| sign * x.iter().zip(&spec.cost).map(|(x, cost)| x * cost).sum::<f64>();
+    let allows = |x: &[f64]| {
+        spec.reach.is_none_or(|reach| norm(2.0, x.iter().map(|x| x.abs())) <= reach) && is_safe(spec, x, 0.0)
+    };
+    let mut near = |centre: &[f64], step: f64| {
+        let mut x: Vec<f64> =
+            centre.iter().map(|x| (x + step * rng.random_range(-1.0..1.0)).clamp(spec.lower, spec.upper)).collect();
+        x[0] = if spec.integer { x[0].round() } else { x[0] };
+        x
+    };
+    let mut starts: Vec<Vec<f64>> =
+        (0..600).map(|_| near(&vec![lower.midpoint(upper); spec.cost.len()], 0.6 * (upper - lower))).collect();
+    starts.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let starts = starts.into_iter().filter(|x| allows(x)).take(3).map(|x| (cost(&x), x));
+    let mut least = f64::INFINITY;
+    for (mut known, mut best) in starts.chain(hint.map(|x| (f64::INFINITY, x.to_vec()))) {
+        for round in 0..1000 {
+            let x = near(&best, 0.7_f64.powi(round / 40) * if round % 4 == 0 { 3.0 } else { 0.5 });
+            if cost(&x) < known.min(cost(&best) + 1e-3) && allows(&x) {
+                (known, best) = (cost(&x), x);
+            }
+        }
+        least = least.min(known);
+    }
+    least
+}

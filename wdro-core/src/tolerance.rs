@@ -109,11 +109,3 @@ pub(crate) const TIGHTENING_LOSS: f64 = 1e-3;
 pub(crate) const STRAY_MULTIPLIER: f64 = 1e-11;
 /// A range is not split once its width is this small a share of its ends.
 pub(crate) const NARROWEST_RANGE: f64 = 1e-8;
-
-// SCRATCH
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    thread_local!(static KNOBS: std::cell::RefCell<std::collections::HashMap<&'static str, Option<f64>>> = Default::default());
-    KNOBS
-        .with_borrow_mut(|k| *k.entry(name).or_insert_with(|| std::env::var(name).ok().map(|v| v.parse().unwrap())))
-        .unwrap_or(default)
-}

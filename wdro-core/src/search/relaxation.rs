@@ -20,6 +20,8 @@ const TRAIL_STEPS: usize = 4;
 const MOST_ROUNDS: usize = 200;
 /// Rounds of cuts that one node gets at a time.
 const TURN: usize = 30;
+/// A pencil's cuts each hold one pivot, between which the LP swings. They stay for this many solves though slack.
+const PENCIL_PATIENCE: u32 = 12;
 
 pub(crate) struct Relaxation<'a> {
     pub context: &'a Context<'a>,
@@ -107,6 +109,11 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
+    /// After an optimal solve: drops the cuts that have been slack for long.
+    pub fn purge(&mut self) -> Result<()> {
+        self.master.purge(if self.context.has_pencils && !self.context.has_levels() { PENCIL_PATIENCE } else { 1 })
+    }
+
     /// Every family's cuts at the LP's point or ray.
     pub fn separate(&mut self, node: &Node) -> Vec<Arc<Cut>> {
         let mut cuts = Vec::new();
@@ -173,14 +180,8 @@ impl<'a> Relaxation<'a> {
                         // Rounds are long here, and the time may run out before the last.
                         node.raise(Bound::checked(self.master.prove(outcome, 0.0, context.reach())));
                     }
-                    // Only a problem whose normals are all constant gains by the trailing point.
-                    if context.problem.varies()
-                        && crate::tolerance::knob("TRAIL", if context.is_spatial() { 1.0 } else { 0.0 }) == 0.0
-                    {
-                        self.separate(node)
-                    } else {
-                        self.separate_trailing(node, &mut trail)
-                    }
+                    // Dense cuts gain nothing by the trailing point.
+                    if context.has_levels() { self.separate(node) } else { self.separate_trailing(node, &mut trail) }
                 }
                 LpOutcome::Ray if rays < MOST_ROUNDS => {
                     rays += 1;
@@ -192,7 +193,7 @@ impl<'a> Relaxation<'a> {
                 return Ok((outcome, None));
             }
             if outcome != LpOutcome::Ray && patience != Patience::Endless {
-                self.master.purge(crate::tolerance::knob("PG", if context.is_spatial() { 12.0 } else { 1.0 }) as u32)?;
+                self.purge()?;
             }
             self.master.add(cuts)?;
         }

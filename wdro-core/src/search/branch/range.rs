@@ -7,10 +7,12 @@ use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
 use crate::reformulate::{Facing, Fate};
 use crate::search::node::{BlockView, Node, Quantity};
-use crate::tolerance::{CUT_VIOLATION, FAR, FINE, NARROWEST_RANGE, knob};
+use crate::tolerance::{CUT_VIOLATION, FAR, FINE, NARROWEST_RANGE};
 
 /// No child gets less than this share of a range.
 const LEAST_SHARE: f64 = 0.2;
+/// So many conditions are put on trial, and as many bundles.
+const OFFERS: usize = 3;
 
 pub(super) struct Ranges;
 
@@ -35,11 +37,10 @@ impl BranchingRule for Ranges {
         faults.sort_by(|a, b| b.cost.total_cmp(&a.cost));
         let distance =
             |fault: &Fault| split(scene, Quantity::Distance { block: fault.view.position, sample: fault.kept? });
-        let of_conditions = faults.iter().filter_map(|fault| fault.split(scene)).take(knob("NF", 3.0) as usize);
+        let of_conditions = faults.iter().filter_map(|fault| fault.split(scene)).take(OFFERS);
         let bundles = scene.node.views(scene.context).flat_map(|view| &view.block.bundles);
         let uncovered = bundles.filter(|bundle| bundle.lack(scene.master.probe().values) > CUT_VIOLATION);
-        let of_bundles =
-            uncovered.filter_map(|bundle| split(scene, Quantity::Column(bundle.cover))).take(knob("NF", 3.0) as usize);
+        let of_bundles = uncovered.filter_map(|bundle| split(scene, Quantity::Column(bundle.cover))).take(OFFERS);
         of_conditions.chain(of_bundles).chain(faults.iter().find_map(distance)).collect()
     }
 

@@ -27,6 +27,12 @@ struct Curve<'a> {
     features: Vec<Interval>,
 }
 
+/// A distance, and what the worst move of that length takes.
+struct End {
+    distance: f64,
+    taken: Affine,
+}
+
 impl CutFamily for Chords {
     fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
         for view in node.views(context).filter(|view| view.columns.spare.is_some()) {
@@ -72,37 +78,43 @@ impl CutFamily for Chords {
 
 impl Curve<'_> {
     fn rows(&self, sample: usize) -> Vec<Affine> {
-        let (condition, quantity) = (self.facing.condition, Quantity::Distance { block: self.view.position, sample });
+        let (BlockView { position, columns, state, .. }, condition) = (self.view, self.facing.condition);
+        let quantity = Quantity::Distance { block: position, sample };
         let range = self.node.range(self.context, quantity);
-        let [near, far] = [range.lower, range.upper].map(|distance| self.facing.need(sample, distance).taken);
-        let slack = condition.of(sample, self.relief(sample, [&near, &far]));
-        if self.view.state.fates[sample] == Fate::Open && !slack.entries.iter().all(|entry| entry.value.is_finite()) {
+        let end = |distance: f64| End { distance, taken: self.facing.need(sample, distance).taken };
+        let [near, least, far] = [range.lower, state.window.lower.max(range.lower), range.upper].map(end);
+        let slack = condition.of(sample, self.relief(sample, [&near, &least, &far]));
+        if !slack.entries.iter().all(|entry| entry.value.is_finite()) {
             return Vec::new();
         }
-        let row = |taken: &Affine, at: f64, rate: f64| {
-            let taken = match self.view.columns.conditions[self.condition].length {
-                Some(length) => Affine::new(vec![Entry::new(length, at)], 0.0),
-                None => condition.expanded(taken),
-            };
-            let distance = Affine { constant: -at, ..quantity.expression(self.context).into_owned() };
-            let row = Affine::combine([(1.0, &slack), (-1.0, &taken), (-rate, &distance)]);
-            let rounding = FEW_ROUNDINGS * (slack.constant.abs() + taken.constant.abs() + (rate * at).abs());
+        let length = columns.conditions[self.condition].length;
+        // The slack is at least what one end takes, plus a rate times a change of distance.
+        let row = |end: &End, rate: f64, change: &Affine| {
+            let taken =
+                length.map_or_else(|| condition.expanded(&end.taken), |at| Affine::column(at).times(end.distance));
+            let row = Affine::combine([(1.0, &slack), (-1.0, &taken), (-rate, change)]);
+            let rounding = FEW_ROUNDINGS * (slack.constant.abs() + taken.constant.abs() + rate * end.distance);
             Affine { constant: row.constant + rounding, ..row }
         };
-        if range.width() <= NARROWEST_RANGE * range.upper {
-            return vec![row(&near, range.lower, 0.0)];
-        }
-        let rates = match self.view.columns.conditions[self.condition].length {
-            Some(_) => self.view.state.lengths[self.condition],
-            None => Affine::combine([(1.0, &far), (-1.0, &near)]).range(|k| self.features[k]).over(range.width()),
+        let rates = |end: &End| {
+            let (rise, run) = (Affine::combine([(1.0, &end.taken), (-1.0, &near.taken)]), end.distance - near.distance);
+            let of_chord = || rise.range(|k| self.features[k]).over(run);
+            (run > NARROWEST_RANGE * end.distance)
+                .then(|| length.map_or_else(of_chord, |_| state.lengths[self.condition]))
         };
-        let mut rows = vec![row(&near, range.lower, rates.lower.max(0.0))];
-        rows.extend((rates.upper <= FAR).then(|| row(&far, range.upper, rates.upper)));
+        let from = |end: &End| Affine { constant: -end.distance, ..quantity.expression(self.context).into_owned() };
+        let steepest = |end: &End| rates(end).map(|rates| rates.upper.max(0.0)).filter(|&rate| rate <= FAR);
+
+        let mut rows = vec![row(&near, rates(&far).map_or(0.0, |rates| rates.lower.max(0.0)), &from(&near))];
+        rows.extend(steepest(&far).map(|rate| row(&far, rate, &from(&far))));
+        // Once walls have stopped every move the need is flat, and the least threshold asks as much as any.
+        let short = Affine::column(columns.shortfall(sample)).times(-1.0);
+        rows.extend(steepest(&least).map(|rate| row(&least, rate, &short)));
         rows
     }
 
     /// For an open sample, the term that frees its rows once it is given up. It is infinite if no big-M would do.
-    fn relief(&self, sample: usize, taken: [&Affine; 2]) -> Option<Entry> {
+    fn relief(&self, sample: usize, ends: [&End; 3]) -> Option<Entry> {
         let BlockView { position, columns, state, .. } = self.view;
         if state.fates[sample] != Fate::Open {
             return None;
@@ -113,7 +125,7 @@ impl Curve<'_> {
         let by_ranges = Affine::new(loads.collect(), condition.offsets[sample]).range(of_feature).plus(base).lower;
         let own = state.levels_of(self.condition).find(|&level| state.levels[level].sample == Some(sample));
         let least = by_ranges.max(own.map_or(0.0, |level| state.floors[level]));
-        let most = taken.map(|taken| taken.range(of_feature).upper).into_iter().fold(0.0, f64::max) - least;
+        let most = ends.map(|end| end.taken.range(of_feature).upper).into_iter().fold(0.0, f64::max) - least;
         Some(Entry::new(columns.given_up(sample), if most <= FAR { most.max(0.0) } else { f64::INFINITY }))
     }
 }

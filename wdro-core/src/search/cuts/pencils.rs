@@ -128,11 +128,7 @@ impl Search {
                 self.steps.sort_unstable_by(Step::descending);
                 let known = fan
                     .envelope
-                    .filter(|_| {
-                        view.columns.budget_row.is_none()
-                            && facing.reach() == 0.0
-                            && crate::tolerance::knob("EF", 1.0) > 0.0
-                    })
+                    .filter(|_| view.columns.budget_row.is_none() && facing.reach() == 0.0)
                     .map_or(f64::NEG_INFINITY, |envelope| envelope.least(pivot));
                 let floor = view.state.floor(&self.steps, top, known, fan.left);
                 let flight =
@@ -143,7 +139,7 @@ impl Search {
             }
         }
         found.sort_by(|a, b| b.chain.violation.total_cmp(&a.chain.violation));
-        found.truncate(crate::tolerance::knob("CU", CUTS as f64) as usize);
+        found.truncate(CUTS);
         found
     }
 }
@@ -165,10 +161,11 @@ impl Fan<'_> {
             Gauge::Own => vec![reading(0.0, lengths.lower, lengths.lower)],
             Gauge::Walled(_) => vec![reading(0.0, 0.0, 0.0)],
         };
-        if condition.has_constant_normal() {
-            readings.push(self.below(greatest_base(), lengths.upper));
-        } else if lengths.upper <= FAR && window.upper > 0.0 {
-            readings.push(reading(window.upper, lengths.upper, lengths.upper));
+        if lengths.upper <= FAR && window.upper > 0.0 {
+            readings.push(match condition.has_constant_normal() {
+                true => self.below(greatest_base(), lengths.upper),
+                false => reading(window.upper, lengths.upper, lengths.upper),
+            });
             readings.push(reading(window.lower, readings[0].rise, lengths.upper));
         }
         readings
@@ -204,8 +201,7 @@ impl Fan<'_> {
         let (Self { view, probe, .. }, feature) = (self, self.facing.features.first().unwrap_or(&0.0));
         let mut tail: Vec<f64> = reading.lines.iter().take(self.left.below + 1).map(|line| line.slope).collect();
         tail.sort_unstable_by(f64::total_cmp);
-        let pv = crate::tolerance::knob("PV", PIVOTS as f64) as usize;
-        let spread = (0..pv).filter_map(|p| tail.get(p * tail.len().saturating_sub(1) / (pv - 1)));
+        let spread = (0..PIVOTS).filter_map(|p| tail.get(p * tail.len().saturating_sub(1) / (PIVOTS - 1)));
         let mut pivots: Vec<f64> = spread.copied().collect();
         for fate in [Fate::Open, Fate::Kept] {
             let lack = |at: usize| {

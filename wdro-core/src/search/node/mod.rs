@@ -19,6 +19,8 @@ use crate::search::state::{Bound, Choice, Context};
 pub(crate) struct Node {
     /// No canonical point of this node costs less. It starts as the parent's, and can only be raised.
     bound: Bound,
+    /// The bound on the decisions that give up no sample.
+    pub if_convex: Bound,
     pub depth: usize,
     pub blocks: Vec<BlockState>,
     /// In the order of the quantities.
@@ -28,8 +30,6 @@ pub(crate) struct Node {
     pub snapshot: Arc<Snapshot>,
     /// The depth at which LPs last tightened the bounds, or `None` if they are due to.
     pub tightened_at: Option<usize>,
-    /// The same for the features of pencils.
-    pub probed_at: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,13 +43,13 @@ impl Node {
         let blocks = context.problem.blocks.iter().zip(&context.skeleton.blocks);
         Self {
             bound: Bound::NONE,
+            if_convex: Bound::NONE,
             depth: 0,
             blocks: blocks.map(|(block, columns)| BlockState::new(block, columns)).collect(),
             narrowed: Arc::default(),
             rows: Vec::new(),
             snapshot: Arc::default(),
             tightened_at: None,
-            probed_at: None,
         }
     }
 

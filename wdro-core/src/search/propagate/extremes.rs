@@ -11,6 +11,8 @@ use crate::tolerance::{LP_CLEARANCE, TIGHTENING_LOSS};
 
 /// Rounds of cuts before an unbounded LP is believed.
 const RAY_ROUNDS: usize = 30;
+/// Long runs of cuts drop those that have been slack for this many solves.
+const PATIENCE: u32 = 5;
 
 pub(super) struct Extremes<'p, 'a> {
     pub relaxation: &'p mut Relaxation<'a>,
@@ -67,8 +69,8 @@ impl Extremes<'_, '_> {
             if cuts.is_empty() {
                 break outcome;
             }
-            if outcome != LpOutcome::Ray {
-                self.relaxation.master.purge(crate::tolerance::knob("PU", 5.0) as u32)?;
+            if outcome != LpOutcome::Ray && !context.has_levels() {
+                self.relaxation.master.purge(PATIENCE)?;
             }
             self.relaxation.master.add(cuts)?;
             round += 1;

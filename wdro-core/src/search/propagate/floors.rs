@@ -11,7 +11,11 @@ pub(super) struct RisingFloors;
 impl Propagator for RisingFloors {
     fn before_lp(&mut self, context: &Context, node: &mut Node) -> Result<(), Empty> {
         let mut blocks = context.problem.blocks.iter().zip(&context.skeleton.blocks).zip(&mut node.blocks);
-        blocks.try_for_each(|((block, columns), state)| narrow(block, columns, state))
+        blocks.try_for_each(|((block, columns), state)| narrow(block, columns, state))?;
+        if node.is_convex() {
+            node.raise(node.if_convex);
+        }
+        Ok(())
     }
 }
 

@@ -1,4 +1,5 @@
-//! Narrows the features of the pencils that bind, by two LPs each. Every cut on a pencil sharpens as its range narrows.
+//! Narrows the root's ranges for the features of the pencils that bind, by two LPs each. Every cut on a pencil sharpens
+//! as its range narrows.
 
 use std::collections::BTreeSet;
 
@@ -9,66 +10,41 @@ use crate::expr::Interval;
 use crate::search::lp::Subject;
 use crate::search::node::{Node, Quantity};
 use crate::search::relaxation::Relaxation;
-use crate::tolerance::knob;
 
 /// The root is probed again for as long as that closes this share of its gap.
 const PROGRESS: f64 = 0.03;
+/// Rounds of cuts for each LP.
+const ROUNDS: usize = 20;
 
 #[derive(Default)]
 pub(super) struct Probing {
     /// The root's bound before it was last probed.
-    before: f64,
+    before: Option<f64>,
 }
 
 impl Propagator for Probing {
     fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, _: Visit) -> Result<Change> {
         let (context, bound) = (relaxation.context, node.bound().value);
         let left = if context.cutoff().is_finite() { context.cutoff() - bound } else { bound.abs() };
-        let is_due = match node.probed_at {
-            None => true,
-            Some(_) if node.depth == 0 => bound - self.before > PROGRESS * left,
-            Some(depth) => node.depth >= depth + knob("PE", 10000.0) as usize,
-        };
+        let is_due = node.depth == 0 && self.before.is_none_or(|before| bound - before > PROGRESS * left);
         if !is_due || !context.options.devices.tightening || !context.is_spatial() {
             return Ok(Change::Nothing);
         }
         let mut features = binding_features(relaxation);
-        if node.probed_at.is_none() {
-            features.extend(
-                context
-                    .skeleton
-                    .blocks
-                    .iter()
-                    .flat_map(|columns| &columns.totals)
-                    .map(|&total| Quantity::Feature(total)),
-            );
+        if self.before.is_none() {
+            let totals = context.skeleton.blocks.iter().flat_map(|columns| &columns.totals);
+            features.extend(totals.map(|&total| Quantity::Feature(total)));
         }
         if features.is_empty() {
             return Ok(Change::Nothing);
         }
-        if node.depth == 0 {
-            context.log(
-                format_args!(
-                    "probing {:?}",
-                    features
-                        .iter()
-                        .map(|&q| {
-                            let r = node.range(context, q);
-                            (q, (r.width() * 1000.0).round() / 1000.0)
-                        })
-                        .collect::<Vec<_>>()
-                ),
-                bound,
-            );
-        } // SCRATCH
-        (node.probed_at, self.before) = (Some(node.depth), bound);
-        let rounds = if node.depth == 0 { knob("PR0", 20.0) } else { knob("PR", 3.0) } as usize;
+        self.before = Some(bound);
         within_cost(relaxation, node, context.cutoff(), |lp| {
             for quantity in features {
                 let feature = quantity.expression(context);
-                let least = lp.least(&feature, rounds)?;
+                let least = lp.least(&feature, ROUNDS)?;
                 lp.narrow(quantity, Interval::at_least(least))?;
-                let greatest = -lp.least(&feature.times(-1.0), rounds)?;
+                let greatest = -lp.least(&feature.times(-1.0), ROUNDS)?;
                 lp.narrow(quantity, Interval::at_most(greatest))?;
             }
             Ok(())

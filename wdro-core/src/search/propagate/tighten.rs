@@ -52,11 +52,7 @@ impl Propagator for Tightening {
             return Ok(Change::Nothing);
         }
         let effort = match self.last.filter(|_| visit == Visit::Again) {
-            None => is_due(node).then_some(if crate::tolerance::knob("FULL", 0.0) > 0.0 {
-                Effort::Full
-            } else {
-                Effort::Pairs
-            }),
+            None => is_due(node).then_some(Effort::Pairs),
             Some(last) if node.depth == 0 => next_effort(context, node, last),
             Some(_) => None,
         };
@@ -74,16 +70,14 @@ fn is_due(node: &Node) -> bool {
         let mut far = state.levels.iter().zip(&state.floors).filter(|(_, floor)| **floor < -FAR);
         far.any(|(level, _)| level.sample.is_some_and(|sample| state.fates[sample] == Fate::Open))
     };
-    node.tightened_at
-        .is_none_or(|depth| node.depth >= depth + crate::tolerance::knob("TE", TIGHTEN_EVERY as f64) as usize)
-        || node.blocks.iter().any(lacks_big_m)
+    node.tightened_at.is_none_or(|depth| node.depth >= depth + TIGHTEN_EVERY) || node.blocks.iter().any(lacks_big_m)
 }
 
 fn next_effort(context: &Context, root: &Node, last: Attempt) -> Option<Effort> {
     let (bound, cutoff) = (root.bound().value, context.cutoff());
     let left = if cutoff.is_finite() { cutoff - bound } else { bound.abs() };
     match last.effort {
-        _ if bound - last.bound > crate::tolerance::knob("TP", PROGRESS) * left => Some(Effort::Window),
+        _ if bound - last.bound > PROGRESS * left => Some(Effort::Window),
         Effort::Window => Some(Effort::Pairs),
         Effort::Pairs => Some(Effort::Full),
         Effort::Box | Effort::Full => None,
@@ -207,7 +201,7 @@ impl Pass<'_, '_, '_> {
                 if known.lower.is_finite() && (is_near || self.effort == Effort::Pairs && known.lower > -LOOSE_BOUND) {
                     continue;
                 }
-                let least = self.lp.least(&feature.times(sign), crate::tolerance::knob("FR", 0.0) as usize)?;
+                let least = self.lp.least(&feature.times(sign), 0)?;
                 ranges[k] = Interval::new(least.max(known.lower).min(known.upper), known.upper).times(sign);
                 if least.is_finite() {
                     for (seen, feature) in seen.iter_mut().zip(features) {

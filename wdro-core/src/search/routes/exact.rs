@@ -2,6 +2,7 @@
 
 use super::convex::{solve_convex, warm_start};
 use super::homogeneous::homogenized;
+use super::priced::price_the_parts;
 use crate::error::Result;
 use crate::reformulate::BlockBounds;
 use crate::search::convex::Restriction;
@@ -27,6 +28,7 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     if root.is_convex() && convex.value >= context.cutoff() {
         return Ok(convex);
     }
+    root.if_convex = convex;
     if convex == Bound::EMPTY && context.integers.is_empty() {
         root.raise(bound_by_homogenizing(&mut restriction)?);
     }
@@ -38,6 +40,9 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     if let Some(start) = start {
         restriction.start_at(start)?;
         descend(&mut restriction, context.choice_at(start))?;
+    }
+    if price_the_parts(&mut restriction, &mut root, solve_exact)? && root.is_cut_off(context) {
+        return Ok(root.bound());
     }
     for mut heuristic in heuristics(context) {
         heuristic.at_start(&mut restriction, &root)?;

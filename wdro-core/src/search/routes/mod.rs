@@ -4,6 +4,7 @@ mod big_m;
 mod convex;
 mod exact;
 mod homogeneous;
+mod priced;
 
 pub(crate) use big_m::{BigMBounds, big_m_bounds, solve_big_m};
 pub(crate) use convex::{keep_every_sample, optimal_point, solve_convex};

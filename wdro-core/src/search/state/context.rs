@@ -31,7 +31,7 @@ pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
     /// Whether the problem is. No restriction then proves a bound, and SCIP can take no part of it.
     pub is_curved: bool,
-    has_pencils: bool,
+    pub has_pencils: bool,
     pub options: &'a SearchOptions,
     /// Also runs out when there is no more point in this search.
     pub clock: Clock,
@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
 
     /// Whether the tree splits continuous quantities other than thresholds.
     pub fn is_spatial(&self) -> bool {
-        self.is_curved || self.has_pencils || crate::tolerance::knob("SP", 0.0) > 0.0
+        self.is_curved || self.has_pencils
     }
 
     pub fn has_few_integers(&self) -> bool {

@@ -11,10 +11,15 @@ use crate::search::node::Node;
 use crate::search::propagate::Propagators;
 use crate::search::relaxation::{Patience, Relaxation, Relaxed};
 use crate::search::state::Bound;
-use crate::tolerance::knob;
 
 /// A child's gain counts as at least this share of the node's gap, so that its sibling's still tells.
 const LEAST_GAIN: f64 = 1e-2;
+/// How many offers are tried, besides those of a kind that never was.
+const TRIED: usize = 2;
+/// A kind's promise has doubled once it has been passed over this often.
+const AGEING: f64 = 4.0;
+/// A child's rounds of cuts, where those are sparse. Dense ones get one.
+const ROUNDS: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Trials(HashMap<On, Record>);
@@ -39,15 +44,14 @@ impl Trials {
     ) -> Result<Option<Branching>> {
         offers.sort_by(|a, b| self.promise(b.on).total_cmp(&self.promise(a.on)));
         let untried = offers.iter().filter(|offer| !self.0.contains_key(&offer.on)).count();
-        for offer in offers.drain((untried + knob("TT", 2.0) as usize).min(offers.len())..) {
+        for offer in offers.drain((untried + TRIED).min(offers.len())..) {
             self.0.entry(offer.on).and_modify(|record| record.passed_over += 1.0);
         }
 
         let (context, before) = (relaxation.context, node.bound().value);
         let gap = if context.cutoff().is_finite() { context.cutoff() - before } else { 1.0 + before.abs() };
-        let least = knob("LG", LEAST_GAIN);
         let gain = |child: &Node| {
-            Some((child.bound().value - before) / gap).filter(|gain| *gain > least).unwrap_or(least).min(1.0)
+            Some((child.bound().value - before) / gap).filter(|gain| *gain > LEAST_GAIN).unwrap_or(LEAST_GAIN).min(1.0)
         };
         let (mut best, mut best_score) = (None, 0.0);
         for mut offer in offers {
@@ -67,7 +71,7 @@ impl Trials {
     }
 
     fn promise(&self, on: On) -> f64 {
-        self.0.get(&on).map_or(f64::INFINITY, |record| record.score * (1.0 + record.passed_over / knob("AG", 4.0)))
+        self.0.get(&on).map_or(f64::INFINITY, |record| record.score * (1.0 + record.passed_over / AGEING))
     }
 }
 
@@ -75,7 +79,8 @@ fn solve(child: &mut Node, relaxation: &mut Relaxation, propagators: &mut Propag
     propagators.before_lp(relaxation.context, child);
     if !child.is_cut_off(relaxation.context) {
         relaxation.enter(child)?;
-        if relaxation.solve(child, Patience::Rounds(knob("TR", 6.0) as usize))? == Relaxed::Solved {
+        let rounds = if relaxation.context.has_levels() { 1 } else { ROUNDS };
+        if relaxation.solve(child, Patience::Rounds(rounds))? == Relaxed::Solved {
             child.snapshot = relaxation.leave();
         }
     }

@@ -13,7 +13,7 @@ use crate::search::state::{Bound, Context};
 
 /// Sparse cuts cost far less than branching.
 const WITH_SPARSE_CUTS: Patience = Patience::Progress { rounds: 3, share: 0.04 };
-/// Dense cuts, which a varying normal has, cost more.
+/// Dense cuts, which a normal with several features has, cost more.
 const WITH_DENSE_CUTS: Patience = Patience::Progress { rounds: 1, share: 0.3 };
 /// So many nodes whose LP gave no proof are split, in the hope that their children's will. Any more are left unproven.
 const MOST_TROUBLES: usize = 500;
@@ -117,16 +117,7 @@ impl<'a> Worker<'a> {
             Visit::First => self.relaxation.enter(node)?,
             Visit::Again => self.relaxation.impose(node)?,
         }
-        let usual = if self.context.is_spatial() {
-            Patience::Progress {
-                rounds: crate::tolerance::knob("RO", 3.0) as usize,
-                share: crate::tolerance::knob("SH", 0.03),
-            }
-        } else if self.context.problem.varies() {
-            WITH_DENSE_CUTS
-        } else {
-            WITH_SPARSE_CUTS
-        };
+        let usual = if self.context.has_levels() { WITH_DENSE_CUTS } else { WITH_SPARSE_CUTS };
         self.relaxation.solve(node, if without_cuts { Patience::Rounds(0) } else { usual })
     }
 

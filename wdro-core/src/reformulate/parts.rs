@@ -1,0 +1,140 @@
+//! The parts of a problem whose chance constraints share no variable.
+//!
+//! Each part has some blocks, their columns, and whatever rows and columns hang on those alone. A row that would join
+//! two parts belongs to neither.
+
+use std::collections::BTreeMap;
+
+use super::problem::{Block, Problem};
+use crate::expr::{Affine, Entry};
+use crate::program::{Cone, Program};
+
+pub(crate) struct Part {
+    /// It has no objective yet.
+    pub problem: Problem,
+    /// Where its columns, rows and blocks stand in the whole, each in ascending order.
+    pub columns: Vec<usize>,
+    pub rows: Vec<usize>,
+    pub blocks: Vec<usize>,
+}
+
+/// Sets of columns that have been joined, and whether each holds a block.
+struct Forest {
+    parents: Vec<usize>,
+    has_block: Vec<bool>,
+}
+
+impl Forest {
+    fn root(&mut self, mut column: usize) -> usize {
+        while self.parents[column] != column {
+            self.parents[column] = self.parents[self.parents[column]];
+            column = self.parents[column];
+        }
+        column
+    }
+
+    fn roots(&mut self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut roots: Vec<usize> = columns.map(|column| self.root(column)).collect();
+        roots.sort_unstable();
+        roots.dedup();
+        roots
+    }
+
+    fn join(&mut self, roots: &[usize]) {
+        for &root in roots {
+            self.parents[root] = roots[0];
+            self.has_block[roots[0]] |= self.has_block[root];
+        }
+    }
+}
+
+/// There are none unless there are several.
+pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
+    let (program, count) = (&problem.program, problem.program.columns.len());
+    if problem.blocks.len() < 2 {
+        return Vec::new();
+    }
+    let mut forest = Forest { parents: (0..count).collect(), has_block: vec![false; count] };
+    let mut blocks = problem.blocks.clone();
+    let of_blocks: Vec<Vec<usize>> = blocks.iter_mut().map(|block| columns_of(block.expressions())).collect();
+    let mut cones = program.cones.clone();
+    let of_cones: Vec<Vec<usize>> = cones.iter_mut().map(|cone| columns_of(expressions_of(cone))).collect();
+    for columns in &of_blocks {
+        columns.iter().for_each(|&column| forest.has_block[column] = true);
+    }
+    for columns in of_blocks.iter().chain(&of_cones) {
+        let roots = forest.roots(columns.iter().copied());
+        forest.join(&roots);
+    }
+    for row in &program.rows {
+        let roots = forest.roots(row.entries.iter().map(|entry| entry.column));
+        if roots.iter().filter(|&&root| forest.has_block[root]).count() <= 1 {
+            forest.join(&roots);
+        }
+    }
+
+    let (mut parts, mut positions) = (BTreeMap::new(), vec![0; count]);
+    for (column, position) in positions.iter_mut().enumerate() {
+        let root = forest.root(column);
+        if forest.has_block[root] {
+            let part: &mut Part = parts.entry(root).or_insert_with(Part::empty);
+            *position = part.columns.len();
+            part.columns.push(column);
+            part.problem.program.columns.push(program.columns[column].clone());
+            part.problem.declared += usize::from(column < problem.declared);
+        }
+    }
+    if parts.len() < 2 {
+        return Vec::new();
+    }
+    let renumber = |entries: &mut [Entry]| entries.iter_mut().for_each(|entry| entry.column = positions[entry.column]);
+    let mut home = |columns: &mut dyn Iterator<Item = usize>| match forest.roots(columns)[..] {
+        [root] => root,
+        _ => usize::MAX,
+    };
+    for (position, (mut block, columns)) in blocks.into_iter().zip(of_blocks).enumerate() {
+        let Some(part) = parts.get_mut(&home(&mut columns.into_iter())) else { continue };
+        block.expressions().for_each(|expression| renumber(&mut expression.entries));
+        block.bundles.iter_mut().for_each(|bundle| bundle.cover = positions[bundle.cover]);
+        part.problem.blocks.push(block);
+        part.blocks.push(position);
+    }
+    for (mut cone, columns) in cones.into_iter().zip(of_cones) {
+        let Some(part) = parts.get_mut(&home(&mut columns.into_iter())) else { continue };
+        expressions_of(&mut cone).for_each(|expression| renumber(&mut expression.entries));
+        part.problem.program.cones.push(cone);
+    }
+    for (position, row) in program.rows.iter().enumerate() {
+        let Some(part) = parts.get_mut(&home(&mut row.entries.iter().map(|entry| entry.column))) else { continue };
+        let mut row = row.clone();
+        renumber(&mut row.entries);
+        part.problem.program.rows.push(row);
+        part.rows.push(position);
+    }
+    parts.into_values().collect()
+}
+
+impl Part {
+    fn empty() -> Self {
+        Self { problem: Problem::convex(Program::default()), columns: Vec::new(), rows: Vec::new(), blocks: Vec::new() }
+    }
+}
+
+impl Block {
+    /// Every expression that is in the problem's columns.
+    fn expressions(&mut self) -> impl Iterator<Item = &mut Affine> {
+        let conditions = self.conditions.iter_mut().flat_map(|own| own.features.iter_mut().chain([&mut own.base]));
+        let members = self.bundles.iter_mut().flat_map(|bundle| &mut bundle.members);
+        conditions
+            .chain(members.flat_map(|own| [&mut own.base, &mut own.scale]))
+            .chain(self.normals.iter_mut().flatten())
+    }
+}
+
+fn expressions_of(cone: &mut Cone) -> impl Iterator<Item = &mut Affine> {
+    cone.entries.iter_mut().chain([&mut cone.bound])
+}
+
+fn columns_of<'a>(expressions: impl Iterator<Item = &'a mut Affine>) -> Vec<usize> {
+    expressions.flat_map(|expression| &expression.entries).map(|entry| entry.column).collect()
+}

@@ -1,0 +1,109 @@
+//! Chance constraints that share no variable are searched one by one, so that their trees add and do not multiply.
+//!
+//! The rows that join them are priced into each part's costs. A part's bound under any costs is a cut for the whole,
+//! and the parts' best choices together are a choice for the whole, whose duals are the next prices. Where those no longer
+//! change the choice, the cuts close the gap.
+
+use crate::error::Result;
+use crate::evidence::Evidence;
+use crate::expr::{Affine, Entry};
+use crate::reformulate::{Part, parts};
+use crate::search::convex::{Restricted, Restriction, Rigour, certify};
+use crate::search::lp::{Cut, Subject};
+use crate::search::node::Node;
+use crate::search::relaxation::{Patience, Relaxation};
+use crate::search::state::{Bound, Choice, Context, SearchOptions, Unjudged};
+
+/// The most sets of prices that are tried.
+const ROUNDS: usize = 12;
+/// Pricing ends after this many in a row that close less than [`PROGRESS`] of the gap.
+const SETBACKS: usize = 2;
+const PROGRESS: f64 = 0.1;
+/// The share of the gap that the parts' searches may leave between them.
+const PARTS_GAP: f64 = 0.3;
+
+/// How a part is searched.
+pub(super) type Solver = fn(&Context, Option<&[f64]>) -> Result<Bound>;
+
+/// Offers decisions, and gives the root cuts and a bound. Returns whether the problem has such parts.
+pub(super) fn price_the_parts(restriction: &mut Restriction, root: &mut Node, solve: Solver) -> Result<bool> {
+    let context = restriction.context;
+    let mut parts = if context.has_few_integers() { parts(context.problem) } else { Vec::new() };
+    if parts.is_empty() || !matches!(restriction.solve(&root.choice(), Rigour::Fine)?, Restricted::Solved(_)) {
+        return Ok(false);
+    }
+    let (mut relaxation, mut duals, mut setbacks) = (Relaxation::new(context)?, restriction.duals().to_vec(), 0);
+    for _ in 0..ROUNDS {
+        let (before, mut point) = (context.cutoff() - root.bound().value, restriction.point().to_vec());
+        set_costs(context, &mut parts, &duals);
+        let mut choice = root.choice();
+        search_each(context, &parts, solve, Findings { root, choice: &mut choice, point: &mut point })?;
+        let choice = choice.rounding(&context.integers, &point);
+        restriction.start_at(&point[..context.problem.program.columns.len()])?;
+        certify(restriction, &choice, Rigour::Fine)?;
+        relaxation.impose(root)?;
+        relaxation.solve(root, Patience::Rounds(1))?;
+        context.log(format_args!("{} parts, priced", parts.len()), root.bound().value);
+
+        setbacks = if context.cutoff() - root.bound().value < (1.0 - PROGRESS) * before { 0 } else { setbacks + 1 };
+        if root.is_cut_off(context) || setbacks == SETBACKS || context.clock.is_up() {
+            break;
+        }
+        if !matches!(restriction.solve(&choice, Rigour::Fine)?, Restricted::Solved(_)) {
+            break;
+        }
+        // Prices that swing between two choices are best in between.
+        let weight = if context.is_new(&(&choice, "priced")) { 1.0 } else { 0.5 };
+        duals.iter_mut().zip(restriction.duals()).for_each(|(old, new)| *old += weight * (new - *old));
+    }
+    Ok(true)
+}
+
+/// Each part's costs, less the prices of the rows that are not its own.
+fn set_costs(context: &Context, parts: &mut [Part], duals: &[f64]) {
+    let program = &context.problem.program;
+    let (mut costs, mut prices) = (vec![0.0; program.columns.len()], duals.to_vec());
+    program.objective.entries.iter().for_each(|entry| costs[entry.column] = entry.value);
+    parts.iter().flat_map(|part| &part.rows).for_each(|&row| prices[row] = 0.0);
+    for (row, price) in program.rows.iter().zip(prices) {
+        row.entries.iter().for_each(|entry| costs[entry.column] -= price * entry.value);
+    }
+    for part in parts {
+        let own = part.columns.iter().enumerate().map(|(position, &column)| Entry::new(position, costs[column]));
+        part.problem.program.objective = Affine::new(own.collect(), 0.0);
+    }
+}
+
+/// Where the parts' results go.
+struct Findings<'a> {
+    root: &'a mut Node,
+    choice: &'a mut Choice,
+    point: &'a mut [f64],
+}
+
+fn search_each(context: &Context, parts: &[Part], solve: Solver, found: Findings) -> Result<()> {
+    let in_whole = |part: &Part| {
+        let entries = part.problem.program.objective.entries.iter();
+        Affine::new(entries.map(|entry| Entry::new(part.columns[entry.column], entry.value)).collect(), 0.0)
+    };
+    let size: f64 = parts.iter().map(|part| in_whole(part).at(found.point).abs()).sum();
+    let share = (context.problem.program.objective.at(found.point).abs() / size).min(1.0);
+    let options = SearchOptions { gap: PARTS_GAP * share * context.options.gap, ..context.options.inner() };
+    for (position, part) in parts.iter().enumerate() {
+        // Under a time limit, half of it stays for later prices and the tree.
+        let (clock, judge) = (context.clock.share(2 * (parts.len() - position) as u32), Unjudged(&part.problem));
+        let inner = Context::new(&part.problem, &options, &clock, &judge);
+        let start: Vec<f64> = part.columns.iter().map(|&column| found.point[column]).collect();
+        let bound = solve(&inner, Some(&start))?;
+        if bound.value == f64::INFINITY {
+            found.root.raise(bound);
+        } else if bound.value.is_finite() && bound.evidence == Evidence::Checked {
+            found.root.rows.push(Cut::new(Affine { constant: -bound.value, ..in_whole(part) }, "part", Subject::Other));
+        }
+        if let Some(best) = inner.incumbent() {
+            part.columns.iter().zip(best.candidate.point).for_each(|(&column, value)| found.point[column] = value);
+            part.blocks.iter().zip(best.choice.given_up).for_each(|(&block, own)| found.choice.given_up[block] = own);
+        }
+    }
+    Ok(())
+}

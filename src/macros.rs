@@ -152,7 +152,8 @@ pub use wdro_macros::cvar;
 
 /// A [`Support`](crate::Support): a polyhedron that one random vector is known to lie in.
 ///
-/// Conditions are written as in [`constraint!`], over components and numbers only.
+/// Conditions are written as in [`constraint!`], over components and numbers only. A worst-case loss keeps to any
+/// support. A chance constraint keeps to a box exactly, and is conservative within any other polyhedron.
 ///
 /// ```
 /// # use wdro::prelude::*;

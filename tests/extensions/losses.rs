@@ -192,11 +192,11 @@ fn as_a_constraint_in_any_units() {
 fn beside_a_chance_constraint() {
     let mut binding = 0;
     for case in cases(2) {
-        // Moving two of the five samples to 3x must cost 5 × 0.1.
+        // Moving two of the five samples to 3x must cost 5 × 0.1, unless the support ends before that.
         let is_safe = |x: f64| {
             let mut distances: Vec<f64> = case.samples.iter().map(|ξ| (3.0 * x - ξ[0]).max(0.0)).collect();
             distances.sort_by(f64::total_cmp);
-            distances[0] + distances[1] >= 0.5
+            distances[0] + distances[1] >= 0.5 || case.bounded && 3.0 * x >= SIDE
         };
         let (oracle, lowest) = (case.oracle(), edge(SIDE / 2.0, 0.0, is_safe));
         let best = least(lowest, SIDE / 2.0, &oracle);
@@ -207,7 +207,7 @@ fn beside_a_chance_constraint() {
             model.add(chance_constraint!(P[3 * x >= ξ[0]] >= 0.6 over wasserstein(0.1 * unit, Norm::L2)));
             let solution = model.solve_with(&tight()).unwrap_or_else(|error| panic!("{error}: {unit} {case:?}"));
             assert_close(solution.objective() / unit, oracle(best), case.tolerance(), (unit, &case));
-            assert_eq!(solution.status(), if case.bounded { Status::Conservative } else { Status::Optimal });
+            assert_eq!(solution.status(), Status::Optimal);
         }
     }
     assert!((4..=12).contains(&binding), "{binding}");

@@ -14,6 +14,9 @@ struct Case {
     rows: Vec<Terms>,
     samples: Vec<Vec<f64>>,
     chance: Vec<Value>,
+    /// The support's range in each component, if it has one.
+    #[serde(default, rename = "box")]
+    support: Vec<[f64; 2]>,
     expect: Value,
 }
 
@@ -42,6 +45,9 @@ fn model_of(case: &Case) -> Model {
     }
     let certain = |terms: &Terms| terms.x.iter().map(|&(j, a)| a * x[j]).sum::<Linear>() + terms.constant;
     model.add(case.rows.iter().map(|row| Constraint::at_most(certain(row), 0)).collect::<Constraint>());
+    for (k, &[least, most]) in case.support.iter().enumerate() {
+        model.add(support!(least <= ξ[k] <= most));
+    }
     for chance in &case.chance {
         let exponent = match chance["norm"].as_str() {
             Some("L1") => 1.0,
@@ -63,8 +69,8 @@ fn model_of(case: &Case) -> Model {
     model
 }
 
-fn check_all(method: Method, key: &str) {
-    let Some(folder) = public::data("../cases") else { return };
+fn check_all(folder: &str, fewest: usize, method: Method, key: &str) {
+    let Some(folder) = public::data(&format!("../{folder}")) else { return };
     let mut checked = 0;
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let case: Case = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
@@ -81,22 +87,32 @@ fn check_all(method: Method, key: &str) {
             (expected, _, result) => panic!("{path:?}: expected {expected}, got {result:?}"),
         }
     }
-    assert!(checked > 40);
+    assert!(checked >= fewest);
 }
 
 #[test]
 fn the_exact_method_finds_every_known_optimum() {
-    check_all(Method::Exact, "objective");
+    check_all("cases", 41, Method::Exact, "objective");
+}
+
+#[test]
+fn unequal_normals_have_their_known_optima() {
+    check_all("unequal", 14, Method::Exact, "objective");
+}
+
+#[test]
+fn box_supports_have_their_known_optima() {
+    check_all("support", 6, Method::Exact, "objective");
 }
 
 #[test]
 fn the_papers_program_finds_every_known_optimum() {
-    check_all(Method::BigM, "objective");
+    check_all("cases", 41, Method::BigM, "objective");
 }
 
 #[test]
 fn the_cvar_approximation_has_its_known_values() {
-    check_all(Method::Cvar, "cvar_objective");
+    check_all("cases", 41, Method::Cvar, "cvar_objective");
 }
 
 #[test]

@@ -8,4 +8,5 @@ mod limits;
 mod programs;
 #[path = "../files/public.rs"]
 mod public;
+mod unequal;
 mod wide_numbers;

@@ -127,8 +127,16 @@ pub enum Mistake {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Diagnosis {
     pub(crate) conflicts: Vec<Conflict>,
-    pub(crate) largest_radius: Option<f64>,
+    pub(crate) radius: Option<Withstood>,
     pub(crate) evidence: Option<Evidence>,
+}
+
+/// A radius at which a decision was found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Withstood {
+    Largest(f64),
+    /// The search for a larger one was cut short.
+    AtLeast(f64),
 }
 
 impl Diagnosis {
@@ -140,7 +148,7 @@ impl Diagnosis {
     /// If a radius is the cause, the largest at which a decision was found. It belongs to the first of
     /// [`conflicts`](Self::conflicts).
     pub fn largest_radius(&self) -> Option<f64> {
-        self.largest_radius
+        self.radius.map(|(Withstood::Largest(radius) | Withstood::AtLeast(radius))| radius)
     }
 
     /// What the claim that there is no decision rests on. Only a default value has none.
@@ -215,9 +223,14 @@ impl fmt::Display for Error {
             }
             Self::Infeasible { diagnosis } => {
                 f.write_str("the model is infeasible")?;
-                match (diagnosis.largest_radius, diagnosis.conflicts.as_slice()) {
+                match (diagnosis.radius, diagnosis.conflicts.as_slice()) {
                     (_, []) => Ok(()),
-                    (Some(radius), [cause, ..]) => write!(f, ": {cause} is feasible up to radius {radius}"),
+                    (Some(Withstood::Largest(radius)), [cause, ..]) => {
+                        write!(f, ": {cause} is feasible up to radius {radius}")
+                    }
+                    (Some(Withstood::AtLeast(radius)), [cause, ..]) => {
+                        write!(f, ": {cause} is feasible at radius {radius}; `largest_radius` finds how far that goes")
+                    }
                     (None, conflicts) => {
                         f.write_str(": within the variables' bounds, no decision meets")?;
                         conflicts.iter().try_for_each(|conflict| write!(f, "\n  {conflict}"))

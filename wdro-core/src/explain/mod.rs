@@ -12,7 +12,7 @@ use std::time::Duration;
 use feasibility::{Feasibility, Tester};
 pub use samples::{ExplainedCondition, ExplainedSample, Explanation};
 
-use crate::error::{Conflict, Diagnosis, Error, Result};
+use crate::error::{Conflict, Diagnosis, Error, Result, Withstood};
 use crate::model::{Checked, Model};
 use crate::progress::StatusLine;
 use crate::solve::{Method, Options, Solution, solve_checked};
@@ -63,17 +63,16 @@ impl Model {
 fn diagnose(model: &Checked, fresh_tester: impl Fn() -> Tester) -> Diagnosis {
     let tester = fresh_tester();
     for (position, chance) in model.chances.iter().enumerate().filter(|(_, chance)| chance.ball.radius > 0.0) {
-        if let Ok(Some(radius)) = tester.largest_radius(model, position, chance.ball.radius) {
+        if let Ok(Some(mut bracket)) = tester.open_bracket(model, position, chance.ball.radius) {
+            let is_closed = tester.close_bracket(model, position, &mut bracket).is_ok();
+            let found = radius::rounded_down(bracket.feasible);
+            let radius = Some(if is_closed { Withstood::Largest(found) } else { Withstood::AtLeast(found) });
             let conflict = Conflict { name: chance.label.name.clone(), location: chance.label.origin };
-            return Diagnosis {
-                conflicts: vec![conflict],
-                largest_radius: Some(radius::rounded_down(radius)),
-                evidence: None,
-            };
+            return Diagnosis { conflicts: vec![conflict], radius, evidence: None };
         }
         if tester.is_spent() {
             break;
         }
     }
-    Diagnosis { conflicts: conflict::find(model, &fresh_tester()), largest_radius: None, evidence: None }
+    Diagnosis { conflicts: conflict::find(model, &fresh_tester()), radius: None, evidence: None }
 }

@@ -40,8 +40,8 @@ impl Model {
         }
         let _line = StatusLine::show(options.shows_progress(), || "looking for the largest radius".to_owned());
         let tester = Tester::new(options.clone(), clock);
-        match tester.largest_radius(&model, position, f64::INFINITY)? {
-            Some(radius) => Ok(radius),
+        match tester.open_bracket(&model, position, f64::INFINITY)? {
+            Some(mut bracket) => tester.close_bracket(&model, position, &mut bracket).map(|()| bracket.feasible),
             None => {
                 let mut classical = self.clone();
                 classical.set_radius(chance, 0);
@@ -53,25 +53,31 @@ impl Model {
 
 /// Radii that are known to be feasible, and not to be.
 #[derive(Clone, Copy)]
-struct Bracket {
-    feasible: f64,
+pub(super) struct Bracket {
+    pub feasible: f64,
     infeasible: f64,
 }
 
 impl Tester {
     /// `None` if the model is infeasible even at radius 0. It must be infeasible at `too_large`.
-    pub(super) fn largest_radius(&self, model: &Checked, position: usize, too_large: f64) -> Result<Option<f64>> {
-        let Some(feasible) = self.withstood(model, position, 0.0)? else { return Ok(None) };
-        let mut bracket = Bracket { feasible: feasible.min(too_large), infeasible: too_large };
+    pub(super) fn open_bracket(&self, model: &Checked, position: usize, too_large: f64) -> Result<Option<Bracket>> {
+        let feasible = self.withstood(model, position, 0.0)?;
+        Ok(feasible.map(|feasible| Bracket { feasible: feasible.min(too_large), infeasible: too_large }))
+    }
+
+    /// After an error, the bracket holds what was found before it.
+    pub(super) fn close_bracket(&self, model: &Checked, position: usize, bracket: &mut Bracket) -> Result<()> {
         if self.options.method == Method::Exact {
             // The convex approximation is quick, and at large radii it is often exact, which one more test shows.
-            let rough = self.with_method(Method::Cvar).narrow(model, position, bracket)?;
+            let mut rough = *bracket;
+            let outcome = self.with_method(Method::Cvar).narrow(model, position, &mut rough);
             bracket.feasible = rough.feasible;
-            if rough.infeasible < too_large {
-                self.probe(model, position, rough.infeasible, &mut bracket)?;
+            outcome?;
+            if rough.infeasible < bracket.infeasible {
+                self.probe(model, position, rough.infeasible, bracket)?;
             }
         }
-        Ok(Some(self.narrow(model, position, bracket)?.feasible))
+        self.narrow(model, position, bracket)
     }
 
     /// If there is a decision at a radius, the largest radius that it withstands.
@@ -92,7 +98,7 @@ impl Tester {
         Ok(())
     }
 
-    fn narrow(&self, model: &Checked, position: usize, mut bracket: Bracket) -> Result<Bracket> {
+    fn narrow(&self, model: &Checked, position: usize, bracket: &mut Bracket) -> Result<()> {
         let ball = &model.chances[position].ball;
         let size = match ball.geometry {
             Geometry::Divergence(_) => 1.0,
@@ -100,17 +106,18 @@ impl Tester {
         };
         let least = bracket.infeasible.min(size) / (BEYOND * BEYOND);
         while bracket.feasible < bracket.infeasible * (1.0 - PRECISION) && bracket.infeasible > least {
-            let radius = match bracket {
+            let radius = match *bracket {
                 Bracket { feasible, .. } if feasible >= BEYOND * size && bracket.infeasible.is_infinite() => {
-                    return Ok(Bracket { feasible: f64::INFINITY, ..bracket });
+                    bracket.feasible = f64::INFINITY;
+                    break;
                 }
                 Bracket { feasible, infeasible: f64::INFINITY } => (16.0 * feasible).max(0.01 * size),
                 Bracket { feasible: 0.0, infeasible } => infeasible / 16.0,
                 Bracket { feasible, infeasible } => (feasible * infeasible).sqrt(),
             };
-            self.probe(model, position, radius, &mut bracket)?;
+            self.probe(model, position, radius, bracket)?;
         }
-        Ok(bracket)
+        Ok(())
     }
 }
 

@@ -16,6 +16,13 @@
 //! | window | a node's range for a threshold |
 //! | level, step, floor | a quantity that must reach the height of each step whose sample is kept, and its lower bound |
 //! | ladder | the steps of a condition with a constant normal, which has one level |
+//! | feature | a linear function of the decision through which a normal depends on it |
+//! | pencil | a condition with at most one feature and no ladder, whose steps are worked out at each node |
+//! | need, gauge | the slack that keeps a sample at some distance, and how a condition works that out |
+//! | walls | the box of a declared support, which stops a move |
+//! | bundle, cover | conditions with parallel normals, and the base of the one that stands for them |
+//! | curved | not convex even for a choice: a block with bundles, or with a condition whose gauge is not the common one |
+//! | part | some blocks with the columns and rows that are theirs alone |
 //! | skeleton | the columns and rows that every LP starts with |
 //! | master | an LP over the skeleton, with cuts |
 //! | probe | an LP's point or ray, as cuts are tested against it |

@@ -1,0 +1,48 @@
+//! The families of models. Each file has a model, its generator and its rows, and is listed in `rows` below.
+
+mod dispatch;
+mod kitchen;
+mod knapsack;
+mod portfolio;
+mod rules;
+mod shipping;
+mod shorts;
+mod suppliers;
+mod transport;
+mod zones;
+
+use std::path::Path;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use crate::row::Row;
+
+/// `data` is a folder laid out as the book's performance page says.
+pub fn rows(data: Option<&Path>) -> Vec<Row> {
+    let generated = [
+        transport::generated,
+        portfolio::generated,
+        dispatch::generated,
+        rules::generated,
+        zones::generated,
+        shorts::generated,
+        knapsack::generated,
+        suppliers::generated,
+    ];
+    let real = [kitchen::real, portfolio::real, dispatch::real, shorts::real, knapsack::real, suppliers::real];
+    let mut rows: Vec<Row> = generated.iter().flat_map(|family| family()).collect();
+    if let Some(folder) = data {
+        rows.extend(real.iter().flat_map(|family| family(folder)));
+    }
+    rows
+}
+
+fn seeded(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+fn normal(rng: &mut ChaCha8Rng) -> f64 {
+    rng.sample(StandardNormal)
+}

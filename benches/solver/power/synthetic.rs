@@ -1,0 +1,54 @@
+//! Generates a meshed, congested grid.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use wdro::nalgebra::Point2;
+
+use super::grid::{Grid, Line, Unit};
+
+/// What the units can make, over the load.
+const CAPACITY: f64 = 1.5;
+
+impl Grid {
+    /// The lines are sized for all units running at the same share of their capacity, with a margin for the wind. So
+    /// they cannot carry the cheapest dispatch.
+    pub fn generate(buses: usize, rng: &mut ChaCha8Rng) -> Self {
+        let load: Vec<f64> =
+            (0..buses).map(|_| if rng.random_bool(0.7) { rng.random_range(20.0..140.0) } else { 0.0 }).collect();
+        let total: f64 = load.iter().sum();
+        let (units, lines) = (units(buses, CAPACITY * total, rng), mesh(buses, rng));
+        let mut grid = Self::new(load, units, lines).expect("the mesh holds a spanning tree");
+        for l in 0..grid.lines.len() {
+            let from_units: f64 = grid.units.iter().map(|unit| grid.shift[(l, unit.bus)] * unit.most / CAPACITY).sum();
+            let flow = from_units + grid.flow_of_loads(l);
+            grid.lines[l].limit = 1.2 * flow.abs() + rng.random_range(0.03..0.05) * total;
+        }
+        grid
+    }
+}
+
+fn units(buses: usize, capacity: f64, rng: &mut ChaCha8Rng) -> Vec<Unit> {
+    let sizes: Vec<f64> = (0..(buses / 6).max(12)).map(|_| rng.random_range(1.0..5.0)).collect();
+    let per_size = capacity / sizes.iter().sum::<f64>();
+    let unit = |size: &f64| {
+        let most = size * per_size;
+        let least = rng.random_range(0.0..0.3) * most;
+        Unit { bus: rng.random_range(0..buses), least, most, cost: rng.random_range(10.0..50.0) }
+    };
+    sizes.iter().map(unit).collect()
+}
+
+/// Scatters the buses over a square, and joins each to the nearest before it. Every other one is joined to the second
+/// nearest too, which gives about as many loops as the IEEE grids have.
+fn mesh(buses: usize, rng: &mut ChaCha8Rng) -> Vec<Line> {
+    let places: Vec<Point2<f64>> = (0..buses).map(|_| Point2::new(rng.random(), rng.random())).collect();
+    let mut lines = Vec::new();
+    for from in 1..buses {
+        let distance = |to: usize| (places[from] - places[to]).norm();
+        let mut earlier: Vec<usize> = (0..from).collect();
+        earlier.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let line = |to| Line { from, to, reactance: 0.02 + 0.3 * distance(to), limit: f64::INFINITY };
+        lines.extend(earlier.into_iter().take(1 + from % 2).map(line));
+    }
+    lines
+}

@@ -21,5 +21,5 @@ fn split(scene: Scene, BlockView { position, columns, state, .. }: BlockView) ->
     let (mut few, mut many) = (scene.node.child(), scene.node.child());
     few.blocks[position].counts.most = most;
     many.blocks[position].counts.fewest = most + 1;
-    Branching { children: vec![few, many], on: On::Count { block: position } }
+    Branching { children: vec![few, many], on: On::Count { block: position }, breadth: None }
 }

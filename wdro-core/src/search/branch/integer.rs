@@ -37,5 +37,5 @@ fn split(scene: Scene, position: usize) -> Branching {
         child
     };
     let sides = split_integer(scene.master.bounds(column), scene.master.probe().values[column]);
-    Branching { children: sides.into_iter().map(child).collect(), on: On::Integer }
+    Branching { children: sides.into_iter().map(child).collect(), on: On::Integer, breadth: None }
 }

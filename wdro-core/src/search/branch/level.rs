@@ -50,8 +50,8 @@ fn split(scene: Scene, view: BlockView, &Proposal { level, height, .. }: &Propos
     high.blocks[view.position].least_bases[level.condition] = height;
     for step in level.steps.iter().take_while(|step| step.height >= height) {
         if std::mem::replace(&mut low.blocks[view.position].fates[step.sample], Fate::GivenUp) == Fate::Kept {
-            return Branching { children: vec![high], on };
+            return Branching { children: vec![high], on, breadth: None };
         }
     }
-    Branching { children: vec![high, low], on }
+    Branching { children: vec![high, low], on, breadth: None }
 }

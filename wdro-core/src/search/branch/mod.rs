@@ -26,6 +26,8 @@ const RULES: [&dyn BranchingRule; 6] =
 pub(super) struct Branching {
     pub children: Vec<Node>,
     pub on: On,
+    /// If a continuous range is split, its width as a share of its size, up to 1.
+    pub breadth: Option<f64>,
 }
 
 /// What is split. Branchings on the same thing tend to do alike.

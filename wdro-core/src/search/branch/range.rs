@@ -118,10 +118,12 @@ impl Fault<'_> {
     }
 
     fn split_length(&self, scene: Scene, column: usize) -> Option<Branching> {
-        let at = inside(self.view.state.lengths[self.condition], scene.master.probe().values[column])?;
+        let range = self.view.state.lengths[self.condition];
+        let at = inside(range, scene.master.probe().values[column])?;
         Some(halves(
             scene.node,
             On::Length { block: self.view.position, condition: self.condition },
+            range,
             at,
             |child, side| {
                 let lengths = &mut child.blocks[self.view.position].lengths[self.condition];
@@ -152,16 +154,18 @@ fn split(scene: Scene, quantity: Quantity) -> Option<Branching> {
 }
 
 fn split_at(scene: Scene, quantity: Quantity, at: f64) -> Option<Branching> {
-    Some(halves(scene.node, On::Range(quantity), at, |child, side| child.narrow(scene.context, quantity, side)))
+    let range = scene.node.range(scene.context, quantity);
+    Some(halves(scene.node, On::Range(quantity), range, at, |child, side| child.narrow(scene.context, quantity, side)))
 }
 
-fn halves(node: &Node, on: On, at: f64, narrow: impl Fn(&mut Node, Interval)) -> Branching {
+fn halves(node: &Node, on: On, range: Interval, at: f64, narrow: impl Fn(&mut Node, Interval)) -> Branching {
     let child = |side| {
         let mut child = node.child();
         narrow(&mut child, side);
         child
     };
-    Branching { children: [Interval::at_most(at), Interval::at_least(at)].map(child).into(), on }
+    let breadth = Some((range.width() / (1.0 + at.abs())).min(1.0));
+    Branching { children: [Interval::at_most(at), Interval::at_least(at)].map(child).into(), on, breadth }
 }
 
 /// A point near a value that is well inside a range, unless that is too narrow, or lies too far out.

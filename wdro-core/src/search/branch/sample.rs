@@ -44,5 +44,5 @@ fn split(scene: Scene, view: BlockView, sample: usize) -> Branching {
     {
         given_up.rows.push(Cut::new(condition.of(sample, []).times(-1.0), FAMILY, Subject::Other));
     }
-    Branching { children: vec![kept, given_up], on: On::Sample { block: view.position } }
+    Branching { children: vec![kept, given_up], on: On::Sample { block: view.position }, breadth: None }
 }

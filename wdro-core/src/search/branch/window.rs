@@ -75,5 +75,9 @@ fn split(node: &Node, block: usize, edges: &[f64]) -> Branching {
         child.tightened_at = None;
         child
     };
-    Branching { children: edges.windows(2).map(child).collect(), on: On::Window { block } }
+    Branching {
+        children: edges.windows(2).map(child).collect(),
+        on: On::Window { block },
+        breadth: Some(1.0 - edges[0] / edges[edges.len() - 1]),
+    }
 }

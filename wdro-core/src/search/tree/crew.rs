@@ -101,7 +101,7 @@ impl Crew<'_> {
                 Vec::new()
             }
             Sequel::Paused => vec![node],
-            Sequel::Split(Branching { children, on }) => {
+            Sequel::Split(Branching { children, on, .. }) => {
                 self.integer_branchings.fetch_add(usize::from(on == On::Integer), Ordering::Relaxed);
                 children
             }

@@ -14,6 +14,9 @@ use crate::search::state::Bound;
 
 /// A child's gain counts as at least this share of the node's gap, so that its sibling's still tells.
 const LEAST_GAIN: f64 = 1e-2;
+/// That share falls for a range that is narrower than this share of the broadest on offer. Otherwise one range could be
+/// shaved without end, while the gap lies in others that only help together.
+const NARROW: f64 = 0.1;
 /// How many offers are tried, besides those of a kind that never was.
 const TRIED: usize = 2;
 /// A kind's promise has doubled once it has been passed over this often.
@@ -42,7 +45,11 @@ impl Trials {
         relaxation: &mut Relaxation,
         propagators: &mut Propagators,
     ) -> Result<Option<Branching>> {
-        offers.sort_by(|a, b| self.promise(b.on).total_cmp(&self.promise(a.on)));
+        let broadest = offers.iter().filter_map(|offer| offer.breadth).fold(f64::MIN_POSITIVE, f64::max);
+        let weight =
+            |offer: &Branching| offer.breadth.map_or(1.0, |own| (own / (NARROW * broadest)).clamp(f64::EPSILON, 1.0));
+        let promise = |offer: &Branching| self.promise(offer.on) * weight(offer).sqrt();
+        offers.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         let untried = offers.iter().filter(|offer| !self.0.contains_key(&offer.on)).count();
         for offer in offers.drain((untried + TRIED).min(offers.len())..) {
             self.0.entry(offer.on).and_modify(|record| record.passed_over += 1.0);
@@ -50,14 +57,15 @@ impl Trials {
 
         let (context, before) = (relaxation.context, node.bound().value);
         let gap = if context.cutoff().is_finite() { context.cutoff() - before } else { 1.0 + before.abs() };
-        let gain = |child: &Node| {
-            Some((child.bound().value - before) / gap).filter(|gain| *gain > LEAST_GAIN).unwrap_or(LEAST_GAIN).min(1.0)
+        let gain = |child: &Node, least: f64| {
+            Some((child.bound().value - before) / gap).filter(|gain| *gain > least).unwrap_or(least).min(1.0)
         };
         let (mut best, mut best_score) = (None, 0.0);
         for mut offer in offers {
             offer.children.iter_mut().try_for_each(|child| solve(child, relaxation, propagators))?;
             node.raise(offer.children.iter().map(Node::bound).fold(Bound::EMPTY, Bound::union));
-            let score = offer.children.iter().map(gain).product::<f64>().sqrt();
+            let score =
+                offer.children.iter().map(|child| gain(child, LEAST_GAIN * weight(&offer))).product::<f64>().sqrt();
             let mean = self.0.get(&offer.on).map_or(score, |record| record.score.midpoint(score));
             self.0.insert(offer.on, Record { score: mean, passed_over: 0.0 });
             if score > best_score {

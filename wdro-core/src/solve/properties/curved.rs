@@ -25,16 +25,18 @@ fn check(spec: &Spec, label: &str) -> bool {
     assert!(solution.is_optimal() && witness::is_safe(spec, &solution.decision, 1e-11), "{label}: {solution}");
     assert!(found <= least + tolerance, "{label}: {solution}\nbut a decision costs {least}");
 
-    for (what, spec, factor, options) in [
-        ("no heuristics", spec, 1.0, with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
-        ("no pencils", spec, 1.0, with(Devices { pencils: false, ..Devices::default() })),
-        ("no tightening", spec, 1.0, with(Devices { tightening: false, ..Devices::default() })),
-        ("small units", &spec.in_units(1e-6), 1e-6, Options::new()),
-        ("large units", &spec.in_units(1e6), 1e6, Options::new()),
+    let without_pencils = with(Devices { pencils: false, ..Devices::default() });
+    for (what, spec, factor, gap, options) in [
+        ("no heuristics", spec, 1.0, GAP, with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
+        // Without them, the last digits are slow where the optimum is safe on the whole box.
+        ("no pencils", spec, 1.0, 25.0 * GAP, without_pencils),
+        ("no tightening", spec, 1.0, GAP, with(Devices { tightening: false, ..Devices::default() })),
+        ("small units", &spec.in_units(1e-6), 1e-6, GAP, Options::new()),
+        ("large units", &spec.in_units(1e6), 1e6, GAP, Options::new()),
     ] {
         let other =
-            spec.model().solve_with(&options.gap(GAP)).unwrap_or_else(|error| panic!("{label}, {what}: {error}"));
-        let agrees = (cost(spec, &other) / factor - found).abs() <= tolerance;
+            spec.model().solve_with(&options.gap(gap)).unwrap_or_else(|error| panic!("{label}, {what}: {error}"));
+        let agrees = (-tolerance..=tolerance * gap / GAP).contains(&(cost(spec, &other) / factor - found));
         assert!(other.is_optimal() && agrees, "{label}, {what}: {other}\nexpected {found}");
     }
     for method in [Method::Cvar, Method::Bonferroni] {

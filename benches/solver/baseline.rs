@@ -1,17 +1,18 @@
 //! Runs a baseline on a row's instances, and checks it against the exact method.
 
+use tempfile::TempPath;
 use wdro::prelude::*;
 
-use crate::by_hand::Fidelity;
+use crate::by_hand::{ByHand, Fidelity};
 use crate::row::{Instance, Row};
 use crate::run::Run;
-use crate::{Result, highs, median};
+use crate::{Result, highs, median, scip};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Solver {
-    /// The formulation by hand, as a plain model.
+    /// The formulation by hand, on SCIP.
     Scip,
-    /// The same, as a file.
+    /// The same on HiGHS.
     Highs,
     /// `Method::BigM` on the model as stated.
     BigM,
@@ -66,17 +67,12 @@ impl Baseline {
                 (Solver::BigM, _) | (_, None) => return Ok(Self::NOT_RUN),
                 (Solver::Highs, Some(by_hand)) if !by_hand.is_linear() => return Ok(Self::Absent("not linear")),
                 (Solver::Highs, _) if !highs::is_installed() => return Ok(Self::Absent("needs highspy")),
-                (Solver::Highs, Some(by_hand)) => {
-                    all.fidelity = by_hand.fidelity();
-                    highs::solve(&by_hand.model(), sense, limit)
-                }
-                (Solver::Scip, Some(by_hand)) => {
-                    all.fidelity = by_hand.fidelity();
-                    // With any raw parameter set, here to its default, wdro does not first branch on few integers itself.
-                    let options = options.clone().scip_parameter("randomization/randomseedshift", 0);
-                    Run::solve(&by_hand.model(), sense, &options, limit).map_err(Into::into)
-                }
+                (Solver::Highs, Some(by_hand)) => export(by_hand).and_then(|file| highs::solve(&file, sense, limit)),
+                (Solver::Scip, Some(by_hand)) => export(by_hand).and_then(|file| scip::solve(&file, sense, limit)),
             };
+            if let (Solver::Scip | Solver::Highs, Some(by_hand)) = (solver, &by_hand) {
+                all.fidelity = by_hand.fidelity();
+            }
             let theirs = match outcome {
                 Ok(run) => run,
                 Err(error) => return Ok(Self::Failed(format!("seed {seed}: {error}"))),
@@ -89,6 +85,12 @@ impl Baseline {
         }
         Ok(Self::Ran(all))
     }
+}
+
+fn export(by_hand: &ByHand) -> Result<TempPath> {
+    let file = tempfile::Builder::new().suffix(".mps").tempfile()?.into_temp_path();
+    by_hand.model().reformulate(Method::Exact)?.write(&file)?;
+    Ok(file)
 }
 
 /// No decision may beat a bound, so proven optima agree. A restriction's bound says nothing about the model.

@@ -1,9 +1,9 @@
-//! Solves a plain linear model on HiGHS, through `highs.py`.
+//! Solves an MPS file on HiGHS, through `highs.py`.
 
+use std::path::Path;
 use std::process::Command;
 
 use serde::Deserialize;
-use wdro::prelude::*;
 
 use crate::Result;
 use crate::row::Sense;
@@ -37,21 +37,13 @@ pub fn is_installed() -> bool {
     python().args(["-c", "import highspy"]).output().is_ok_and(|output| output.status.success())
 }
 
-pub fn solve(model: &Model, sense: Sense, limit: f64) -> Result<Run> {
-    let folder = tempfile::tempdir()?;
-    let file = folder.path().join("by_hand.mps");
-    model.reformulate(Method::Exact)?.write(&file)?;
-    let output = python().args(["-c", SCRIPT]).arg(&file).args([limit.to_string(), GAP.to_string()]).output()?;
+pub fn solve(file: &Path, sense: Sense, limit: f64) -> Result<Run> {
+    let output = python().args(["-c", SCRIPT]).arg(file).args([limit.to_string(), GAP.to_string()]).output()?;
     if !output.status.success() {
         return Err(format!("{}: {}", output.status, String::from_utf8_lossy(&output.stderr).trim()).into());
     }
     let Outcome { ending, seconds, objective, bound } = serde_json::from_slice(&output.stdout)?;
-    let stopped = Run {
-        objective,
-        cost: objective.map_or(f64::INFINITY, |objective| sense.cost(objective)),
-        bound: bound.map_or(f64::NEG_INFINITY, |bound| sense.cost(bound)),
-        ..Run::fruitless(seconds)
-    };
+    let stopped = Run::stopped(seconds, sense, objective, bound);
     Ok(match ending {
         Ending::Optimal => Run { proven: true, ..stopped },
         Ending::Infeasible => Run::infeasible(seconds),

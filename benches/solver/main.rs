@@ -25,6 +25,7 @@ mod power;
 mod radii;
 mod row;
 mod run;
+mod scip;
 mod settings;
 mod table;
 

@@ -29,12 +29,9 @@ impl Run {
         let seconds = start.elapsed().as_secs_f64();
         match result {
             Ok(solution) => Ok(Self {
-                seconds,
                 proven: solution.is_optimal(),
-                objective: Some(solution.objective()),
-                cost: sense.cost(solution.objective()),
-                bound: solution.bound().map_or(f64::NEG_INFINITY, |bound| sense.cost(bound)),
                 statistics: solution.statistics().clone(),
+                ..Self::stopped(seconds, sense, Some(solution.objective()), solution.bound())
             }),
             Err(wdro::Error::Infeasible { .. }) => Ok(Self::infeasible(seconds)),
             Err(wdro::Error::LimitReached { .. }) => Ok(Self::fruitless(seconds)),
@@ -42,7 +39,17 @@ impl Run {
         }
     }
 
-    pub fn fruitless(seconds: f64) -> Self {
+    /// A run that ended without a proof, with its objective and its bound in the model's own sense.
+    pub fn stopped(seconds: f64, sense: Sense, objective: Option<f64>, bound: Option<f64>) -> Self {
+        Self {
+            objective,
+            cost: objective.map_or(f64::INFINITY, |objective| sense.cost(objective)),
+            bound: bound.map_or(f64::NEG_INFINITY, |bound| sense.cost(bound)),
+            ..Self::fruitless(seconds)
+        }
+    }
+
+    fn fruitless(seconds: f64) -> Self {
         let statistics = Statistics::default();
         Self { seconds, proven: false, objective: None, cost: f64::INFINITY, bound: f64::NEG_INFINITY, statistics }
     }

@@ -7,11 +7,11 @@ use rand::seq::SliceRandom;
 use wdro::prelude::*;
 
 use super::seeded;
-use crate::Result;
 use crate::by_hand::{ByHand, Condition, Conditions, Direction, Ranged};
 use crate::power::Grid;
 use crate::power::wind::{self, FARMS};
 use crate::row::{Guarantee, Instance, Row};
+use crate::{Result, data};
 
 /// A farm's rating, as a share of the load. It is forecast to make half of that.
 const RATING: f64 = 0.02;
@@ -80,14 +80,14 @@ impl System {
     /// The farms stand at 8 of the 16 buses with the most load.
     fn new(source: &Source, samples: usize, seed: u64) -> Result<Self> {
         let rng = &mut seeded(seed);
-        let (grid, errors) = match source {
+        let (mut grid, errors) = match source {
             Source::Generated { buses } => (Grid::generate(*buses, rng), wind::generate(samples, rng)),
             Source::Pglib { folder, buses } => {
                 let suffix = if *buses == 24 { "ieee_rts" } else { "ieee" };
                 let path = folder.join(format!("pglib/pglib_opf_case{buses}_{suffix}.m"));
                 let grid = Grid::read(&path)?;
                 if grid.load.len() != *buses {
-                    return Err(crate::data::flaw(&path, format!("it needs {buses} buses")));
+                    return Err(data::flaw(&path, format!("it needs {buses} buses")));
                 }
                 (grid, wind::draw(folder, samples, rng)?)
             }
@@ -99,7 +99,11 @@ impl System {
         farms.truncate(FARMS);
         let rating = RATING * grid.total_load();
         let errors = RandomVector::from_matrix(errors.map(|share| rating * share.clamp(-0.5, 0.5)))?;
-        Ok(Self { grid, farms, forecast: rating / 2.0, errors })
+        let forecast = rating / 2.0;
+        if let Source::Generated { .. } = source {
+            grid.size_lines(&farms, forecast, rng);
+        }
+        Ok(Self { grid, farms, forecast, errors })
     }
 
     fn instance(&self, limits: Limits, guarantee: Guarantee) -> Instance {

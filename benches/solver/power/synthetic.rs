@@ -10,20 +10,25 @@ use super::grid::{Grid, Line, Unit};
 const CAPACITY: f64 = 1.5;
 
 impl Grid {
-    /// The lines are sized for all units running at the same share of their capacity, with a margin for the wind. So
-    /// they cannot carry the cheapest dispatch.
+    /// Its lines have no limits until `size_lines` gives them some.
     pub fn generate(buses: usize, rng: &mut ChaCha8Rng) -> Self {
         let load: Vec<f64> =
             (0..buses).map(|_| if rng.random_bool(0.7) { rng.random_range(20.0..140.0) } else { 0.0 }).collect();
-        let total: f64 = load.iter().sum();
-        let (units, lines) = (units(buses, CAPACITY * total, rng), mesh(buses, rng));
-        let mut grid = Self::new(load, units, lines).expect("the mesh holds a spanning tree");
-        for l in 0..grid.lines.len() {
-            let from_units: f64 = grid.units.iter().map(|unit| grid.shift[(l, unit.bus)] * unit.most / CAPACITY).sum();
-            let flow = from_units + grid.flow_of_loads(l);
-            grid.lines[l].limit = 1.2 * flow.abs() + rng.random_range(0.03..0.05) * total;
+        let units = units(buses, CAPACITY * load.iter().sum::<f64>(), rng);
+        Self::new(load, units, mesh(buses, rng)).expect("the mesh holds a spanning tree")
+    }
+
+    /// Sizes each line for all units running at the same share of their capacity, with room for most of what the farms
+    /// can add or withhold. That leaves a safe dispatch, and too little for the cheapest one.
+    pub fn size_lines(&mut self, farms: &[usize], forecast: f64, rng: &mut ChaCha8Rng) {
+        let total = self.total_load();
+        for l in 0..self.lines.len() {
+            let from_units: f64 = self.units.iter().map(|unit| self.shift[(l, unit.bus)] * unit.most / CAPACITY).sum();
+            let from_farms = farms.iter().map(|&bus| forecast * (self.shift[(l, bus)] - from_units / total));
+            let flow = self.flow_of_loads(l) + from_units + from_farms.clone().sum::<f64>();
+            let swing: f64 = from_farms.map(f64::abs).sum();
+            self.lines[l].limit = rng.random_range(1.1..1.6) * flow.abs() + 0.7 * swing + rng.random_range(15.0..60.0);
         }
-        grid
     }
 }
 

@@ -18,8 +18,8 @@ impl Grid {
         Self::new(load, units, mesh(buses, rng)).expect("the mesh holds a spanning tree")
     }
 
-    /// Sizes each line for all units running at the same share of their capacity, with room for most of what the farms
-    /// can add or withhold. That leaves a safe dispatch, and too little for the cheapest one.
+    /// Sizes each line for all units running at the same share of their capacity, with room for all that the farms
+    /// can add or withhold. So that dispatch is safe, and the cheapest one overloads some lines.
     pub fn size_lines(&mut self, farms: &[usize], forecast: f64, rng: &mut ChaCha8Rng) {
         let total = self.total_load();
         for l in 0..self.lines.len() {
@@ -27,7 +27,7 @@ impl Grid {
             let from_farms = farms.iter().map(|&bus| forecast * (self.shift[(l, bus)] - from_units / total));
             let flow = self.flow_of_loads(l) + from_units + from_farms.clone().sum::<f64>();
             let swing: f64 = from_farms.map(f64::abs).sum();
-            self.lines[l].limit = rng.random_range(1.1..1.6) * flow.abs() + 0.7 * swing + rng.random_range(15.0..60.0);
+            self.lines[l].limit = rng.random_range(1.1..1.6) * flow.abs() + swing + rng.random_range(15.0..60.0);
         }
     }
 }

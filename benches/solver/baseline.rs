@@ -89,7 +89,8 @@ impl Baseline {
 
 fn export(by_hand: &ByHand) -> Result<TempPath> {
     let file = tempfile::Builder::new().suffix(".mps").tempfile()?.into_temp_path();
-    by_hand.model().reformulate(Method::Exact)?.write(&file)?;
+    // A plain model is its own program under any method, and this one solves no LP on the way.
+    by_hand.model().reformulate(Method::Cvar)?.write(&file)?;
     Ok(file)
 }
 

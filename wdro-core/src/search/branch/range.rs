@@ -13,6 +13,8 @@ use crate::tolerance::{CUT_VIOLATION, FAR, FINE, NARROWEST_RANGE};
 const LEAST_SHARE: f64 = 0.2;
 /// So many conditions are put on trial, and as many bundles.
 const OFFERS: usize = 3;
+/// A condition whose cuts are too weak to bind has no price, and is given this share of the highest.
+const LEAST_PRICE: f64 = 1e-2;
 
 pub(super) struct Ranges;
 
@@ -78,6 +80,7 @@ impl BranchingRule for Ranges {
 fn faults<'a>(scene: Scene, view: BlockView<'a>) -> Vec<Fault<'a>> {
     let (BlockView { block, columns, state, .. }, probe) = (view, scene.master.probe());
     let (threshold, prices, mut faults) = (probe.values[columns.threshold], scene.prices(view), Vec::new());
+    let least_price = LEAST_PRICE * prices.iter().copied().fold(0.0, f64::max);
     for (condition, own) in columns.conditions.iter().enumerate().filter(|(_, own)| own.ladder().is_none()) {
         let facing = probe.facing(block, condition);
         if own.is_idle(&facing, threshold) {
@@ -96,7 +99,7 @@ fn faults<'a>(scene: Scene, view: BlockView<'a>) -> Vec<Fault<'a>> {
             }
         }
         if total > CUT_VIOLATION {
-            faults.push(Fault { view, condition, facing, cost: total * prices[condition], kept });
+            faults.push(Fault { view, condition, facing, cost: total * prices[condition].max(least_price), kept });
         }
     }
     faults

@@ -22,6 +22,8 @@
 //! | walls | the box of a declared support, which stops a move |
 //! | bundle, cover | conditions with parallel normals, and the base of the one that stands for them |
 //! | curved | not convex even for a choice: a block with bundles, or with a condition whose gauge is not the common one |
+//! | blame | how a sample that several conditions could lose is shared among them |
+//! | climb, rung | a node's ladders as blame sees them, and one of their steps above the floor |
 //! | part | some blocks with the columns and rows that are theirs alone |
 //! | skeleton | the columns and rows that every LP starts with |
 //! | master | an LP over the skeleton, with cuts |
@@ -58,6 +60,8 @@ mod propagate;
 mod branch;
 
 mod heuristics;
+
+mod blame;
 
 mod tree;
 

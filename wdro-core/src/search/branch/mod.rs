@@ -8,7 +8,9 @@ mod sample;
 mod shortage;
 mod window;
 
+pub(super) use sample::split_sample;
 use shortage::Shortage;
+pub(super) use window::halve_window;
 
 use crate::search::lp::{Master, Subject};
 use crate::search::node::{BlockView, Node, Quantity};
@@ -23,7 +25,7 @@ const RULES: [&dyn BranchingRule; 6] =
     [&range::Ranges, &window::Windows, &integer::IntegerRanges, &count::Count, &level::Levels, &sample::Samples];
 
 /// Children that between them hold every canonical point of their parent, the most promising first.
-pub(super) struct Branching {
+pub(crate) struct Branching {
     pub children: Vec<Node>,
     pub on: On,
     /// If a continuous range is split, its width as a share of its size, up to 1.
@@ -32,7 +34,7 @@ pub(super) struct Branching {
 
 /// What is split. Branchings on the same thing tend to do alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum On {
+pub(crate) enum On {
     Window { block: usize },
     Count { block: usize },
     Level { block: usize, condition: usize },

@@ -3,7 +3,7 @@
 use super::{Branching, BranchingRule, FAMILY, On, Scene, Shortage};
 use crate::reformulate::Fate;
 use crate::search::lp::{Cut, Subject};
-use crate::search::node::BlockView;
+use crate::search::node::{BlockView, Node};
 use crate::tolerance::UNDERPAID;
 
 pub(super) struct Samples;
@@ -13,7 +13,7 @@ impl BranchingRule for Samples {
     fn at_optimum(&self, scene: Scene, shortages: &[Shortage]) -> Option<Branching> {
         let Shortage { view, slacks, unpaid, .. } = shortages.first()?;
         let unpaid = view.state.with_fate(Fate::Open).filter(|&sample| unpaid[sample] > UNDERPAID);
-        Some(split(scene, *view, unpaid.min_by(|&a, &b| slacks[a].total_cmp(&slacks[b]))?))
+        Some(split_sample(scene.node, *view, unpaid.min_by(|&a, &b| slacks[a].total_cmp(&slacks[b]))?))
     }
 
     /// The most unsafe sample or, along a ray, the one that the ray breaks fastest.
@@ -30,12 +30,12 @@ impl BranchingRule for Samples {
                 }
             }
         }
-        worst.map(|(view, sample)| split(scene, view, sample))
+        worst.map(|(view, sample)| split_sample(scene.node, view, sample))
     }
 }
 
-fn split(scene: Scene, view: BlockView, sample: usize) -> Branching {
-    let (mut kept, mut given_up) = (scene.node.child(), scene.node.child());
+pub(crate) fn split_sample(node: &Node, view: BlockView, sample: usize) -> Branching {
+    let (mut kept, mut given_up) = (node.child(), node.child());
     kept.blocks[view.position].fates[sample] = Fate::Kept;
     given_up.blocks[view.position].fates[sample] = Fate::GivenUp;
     // Among several conditions, there is no telling which one it breaks.

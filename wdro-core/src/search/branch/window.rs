@@ -60,6 +60,10 @@ impl BranchingRule for Windows {
     }
 }
 
+pub(crate) fn halve_window(node: &Node, view: BlockView) -> Option<Branching> {
+    halve(node, view, 1.0 + NARROWEST_RANGE)
+}
+
 /// Unless the ratio of the window's ends is `widest` or less.
 fn halve(node: &Node, view: BlockView, widest: f64) -> Option<Branching> {
     let Interval { lower, upper } = view.state.window;

@@ -21,6 +21,8 @@ pub(crate) enum Shape {
 /// A condition with a constant normal. Only k samples can lie above its level, so the next one is a floor.
 pub(crate) struct Ladder {
     pub level: usize,
+    /// The row `base − t ≥ level`.
+    pub row: usize,
     pub steps: Vec<Step>,
     pub floor: f64,
 }

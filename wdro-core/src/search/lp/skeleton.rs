@@ -85,6 +85,10 @@ impl BlockColumns {
         self.conditions.iter().any(|own| own.pencil().is_some())
     }
 
+    pub fn ladders(&self) -> impl Iterator<Item = &Ladder> {
+        self.conditions.iter().filter_map(ConditionColumns::ladder)
+    }
+
     pub fn given_up(&self, sample: usize) -> usize {
         self.first_sample + 2 * sample
     }
@@ -241,8 +245,7 @@ impl Builder {
         let level = self.column(floor, f64::INFINITY);
         let mut terms = condition.base.entries.clone();
         terms.extend([Entry::new(threshold, -1.0), Entry::new(level, -1.0)]);
-        self.row(terms);
-        Ladder { level, steps, floor }
+        Ladder { level, row: self.row(terms), steps, floor }
     }
 
     fn position_of(&mut self, feature: &Affine) -> usize {

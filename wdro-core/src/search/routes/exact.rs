@@ -5,6 +5,7 @@ use super::homogeneous::homogenized;
 use super::priced::price_the_parts;
 use crate::error::Result;
 use crate::reformulate::BlockBounds;
+use crate::search::blame::Blame;
 use crate::search::convex::Restriction;
 use crate::search::heuristics::{descend, heuristics};
 use crate::search::node::Node;
@@ -44,10 +45,11 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     if price_the_parts(&mut restriction, &mut root, solve_exact)? && root.is_cut_off(context) {
         return Ok(root.bound());
     }
-    for mut heuristic in heuristics(context) {
-        heuristic.at_start(&mut restriction, &root)?;
+    // Blame finds better decisions, and sooner.
+    if !Blame::suits(context) {
+        heuristics(context).iter_mut().try_for_each(|heuristic| heuristic.at_start(&mut restriction, &root))?;
+        context.log(format_args!("local search"), f64::NEG_INFINITY);
     }
-    context.log(format_args!("local search"), f64::NEG_INFINITY);
     search_tree(restriction, root)
 }
 

@@ -64,12 +64,14 @@ pub(crate) struct Devices {
     pub windows: bool,
     /// Treat a normal that depends on one feature as a pencil.
     pub pencils: bool,
+    /// Bound a block of ladders by blame, before any path cut.
+    pub blame: bool,
     /// Give every open window to SCIP, as is done for a model with many integers.
     pub hand_off: bool,
 }
 
 impl Default for Devices {
     fn default() -> Self {
-        Self { heuristics: true, tightening: true, windows: true, pencils: true, hand_off: false }
+        Self { heuristics: true, tightening: true, windows: true, pencils: true, blame: true, hand_off: false }
     }
 }

@@ -1,6 +1,7 @@
 //! Each part of the search against enumeration. A new cut family, propagator or branching rule is tested here as soon as
 //! it is listed.
 
+mod blame;
 mod branching;
 mod cuts;
 pub(super) mod fixture;

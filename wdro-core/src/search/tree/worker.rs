@@ -2,6 +2,7 @@
 
 use super::trial::Trials;
 use crate::error::Result;
+use crate::search::blame::Blame;
 use crate::search::branch::{self, Branching, Scene};
 use crate::search::convex::{Restriction, Rigour, certify, look_for_direction};
 use crate::search::delegate::{hand_off, solve_choice};
@@ -43,6 +44,7 @@ pub(super) struct Worker<'a> {
     restriction: Restriction<'a>,
     propagators: Propagators,
     heuristics: Vec<Box<dyn Heuristic>>,
+    blame: Option<Blame<'a>>,
     trials: Trials,
     troubles: usize,
     trimmed: Option<f64>,
@@ -60,6 +62,7 @@ impl<'a> Worker<'a> {
             restriction,
             propagators,
             heuristics,
+            blame: Blame::suits(context).then(|| Blame::new(context)).transpose()?,
             trials: Trials::default(),
             troubles: 0,
             trimmed: None,
@@ -79,6 +82,11 @@ impl<'a> Worker<'a> {
             }
 
             let early = branch::before_cuts(context, node);
+            if early.is_none()
+                && let Some(sequel) = self.by_blame(node, visit)?
+            {
+                return Ok(sequel);
+            }
             let relaxed = self.relax(node, visit, early.is_some())?;
             if relaxed != Relaxed::Solved && relaxed != Relaxed::Unfinished {
                 return self.without_optimum(node, relaxed);
@@ -110,6 +118,14 @@ impl<'a> Worker<'a> {
     /// If parts of a node have been removed since the last call, the cutoff that they were known to reach.
     pub fn take_trimmed(&mut self) -> Option<f64> {
         self.trimmed.take()
+    }
+
+    /// Once blame has left a node to the cuts, they keep its descendants.
+    fn by_blame(&mut self, node: &mut Node, visit: Visit) -> Result<Option<Sequel>> {
+        let is_due = visit == Visit::First && node.snapshot.cuts.is_empty();
+        let Some(blame) = self.blame.as_mut().filter(|_| is_due) else { return Ok(None) };
+        let branching = blame.bound(node, &mut self.restriction)?;
+        Ok((branching.is_some() || node.is_cut_off(self.context)).then(|| self.sequel(node, branching)))
     }
 
     fn relax(&mut self, node: &mut Node, visit: Visit, without_cuts: bool) -> Result<Relaxed> {
@@ -213,9 +229,13 @@ impl<'a> Worker<'a> {
             0 | 1 => offers.pop(),
             _ => self.trials.best_of(offers, node, &mut self.relaxation, &mut self.propagators)?,
         };
-        let Some(mut branching) = chosen.filter(|_| !node.is_cut_off(self.context)) else { return Ok(Sequel::Closed) };
+        Ok(self.sequel(node, chosen))
+    }
+
+    fn sequel(&self, node: &Node, chosen: Option<Branching>) -> Sequel {
+        let Some(mut branching) = chosen.filter(|_| !node.is_cut_off(self.context)) else { return Sequel::Closed };
         branching.children.iter_mut().for_each(|child| child.raise(node.bound()));
-        Ok(Sequel::Split(branching))
+        Sequel::Split(branching)
     }
 
     fn scene<'s>(&'s self, node: &'s Node) -> Scene<'s> {

@@ -12,6 +12,9 @@ use spec::{Ball, Class, Spec};
 use crate::search::Devices;
 use crate::{Error, Method, Options, Solution};
 
+const NONE: Devices =
+    Devices { heuristics: false, tightening: false, windows: false, pencils: false, blame: false, hand_off: false };
+
 fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("WDRO_SEEDS").map_or(12, |count| count.parse().unwrap())
 }
@@ -49,7 +52,6 @@ fn with(devices: Devices) -> Options {
 }
 
 fn agrees_with_enumeration(class: Class, ball: Ball) {
-    let none = Devices { heuristics: false, tightening: false, windows: false, pencils: false, hand_off: false };
     let mut judged = 0;
     for seed in seeds() {
         let spec = Spec::new(class, ball, seed);
@@ -62,11 +64,12 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
         for (what, options) in [
             ("default", with(Devices::default())),
             ("three threads", with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
-            ("cuts alone", with(none)),
-            ("windows", with(Devices { windows: true, ..none })),
-            ("screening", with(Devices { tightening: true, ..none })),
-            ("pencils", with(Devices { pencils: true, ..none })),
-            ("hand-off", with(Devices { hand_off: true, heuristics: false, ..Devices::default() })),
+            ("cuts alone", with(NONE)),
+            ("windows", with(Devices { windows: true, ..NONE })),
+            ("screening", with(Devices { tightening: true, ..NONE })),
+            ("pencils", with(Devices { pencils: true, ..NONE })),
+            ("blame", with(Devices { blame: true, ..NONE })),
+            ("hand-off", with(Devices { hand_off: true, blame: false, heuristics: false, ..Devices::default() })),
         ] {
             assert_exact(&spec, &options, least, &label(what));
         }
@@ -94,10 +97,9 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
 
 /// With too many samples to enumerate, the trees are deep. The plainest search is then the reference for the others.
 fn deep_searches_agree(class: Class, ball: Ball) {
-    let none = Devices { heuristics: false, tightening: false, windows: false, pencils: false, hand_off: false };
     for seed in seeds().step_by(3) {
         let spec = Spec::with_more_samples(class, ball, seed + 1000, if class == Class::Two { 7 } else { 14 });
-        let least = match spec.model().solve_with(&with(none).gap(1e-7)) {
+        let least = match spec.model().solve_with(&with(NONE).gap(1e-7)) {
             Ok(solution) => cost(&spec, &solution),
             Err(Error::Infeasible { .. }) => f64::INFINITY,
             Err(Error::Unbounded { .. }) => f64::NEG_INFINITY,

@@ -1,0 +1,92 @@
+//! Bounds a block of ladders without writing its samples into an LP.
+//!
+//! With hundreds of samples in the tail, path cuts are long and overlap, and the simplex method crawls. All that the LP
+//! would find is how much each condition is to *blame* for each sample. A first-order method finds that far sooner, and
+//! any blame gives one inequality on the bases, from which a small LP proves the bound.
+
+mod ascent;
+mod climb;
+mod memory;
+mod plane;
+mod saddle;
+mod tangent;
+
+use ascent::{Ascent, Summit};
+
+use crate::error::Result;
+use crate::reformulate::{Fate, Rule};
+use crate::search::branch::{Branching, halve_window, split_sample};
+use crate::search::convex::{Restriction, Rigour, certify};
+use crate::search::lp::{Cut, Snapshot, Subject};
+use crate::search::node::{BlockView, Node};
+use crate::search::relaxation::{Patience, Relaxation};
+use crate::search::select::{lowest, lowest_below};
+use crate::search::state::{Choice, Context};
+
+/// A sample is branched on only if it is neither kept nor given up by this much.
+const LEAST_DOUBT: f64 = 0.05;
+
+pub(super) struct Blame<'a> {
+    /// It holds no cut but the last plane.
+    relaxation: Relaxation<'a>,
+    ascent: Ascent,
+}
+
+impl<'a> Blame<'a> {
+    /// The prices of the bases must come from one LP, so there can be no integers, cones or other blocks.
+    pub fn suits(context: &Context) -> bool {
+        let [columns] = &context.skeleton.blocks[..] else { return false };
+        context.options.devices.blame
+            && columns.conditions.iter().all(|own| own.ladder().is_some())
+            && !context.is_curved
+            && context.integers.is_empty()
+            && context.skeleton.cones.is_empty()
+    }
+
+    pub fn new(context: &'a Context<'a>) -> Result<Self> {
+        Ok(Self { relaxation: Relaxation::new(context)?, ascent: Ascent::default() })
+    }
+
+    /// Raises a node's bound, offers a decision, and says how to split the node. If it does not, path cuts must go on.
+    pub fn bound(&mut self, node: &mut Node, restriction: &mut Restriction) -> Result<Option<Branching>> {
+        let context = self.relaxation.context;
+        self.relaxation.impose(node)?;
+        self.relaxation.master.restore(&Snapshot::default())?;
+        let Some(summit) = self.ascent.climb(context, node.view(context, 0), &mut self.relaxation.master)? else {
+            return Ok(None);
+        };
+        self.relaxation.impose(node)?;
+        self.relaxation.master.add(vec![Cut::new(summit.row.clone(), "blame", Subject::Other)])?;
+        self.relaxation.solve(node, Patience::Rounds(0))?;
+
+        let view = node.view(context, 0);
+        if context.options.devices.heuristics && !node.is_cut_off(context) && summit.progress.attained < context.cost()
+        {
+            let choice = rounded(view, &summit);
+            if context.is_new(&(&choice, "certified")) {
+                certify(restriction, &choice, Rigour::Fine)?;
+            }
+        }
+        if node.is_cut_off(context) || context.cutoff().is_infinite() {
+            return Ok(None);
+        }
+        if summit.progress.blames_window(context.cutoff()) {
+            return Ok(halve_window(node, view));
+        }
+        let doubt = |sample: usize| summit.given_up[sample].min(1.0 - summit.given_up[sample]);
+        let sample = view.state.with_fate(Fate::Open).max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+        let sample = sample.filter(|&sample| summit.is_level && doubt(sample) > LEAST_DOUBT);
+        Ok(sample.map(|sample| split_sample(node, view, sample)))
+    }
+}
+
+/// Where samples are counted, giving one up costs nothing.
+fn rounded(BlockView { block, state, .. }: BlockView, summit: &Summit) -> Choice {
+    let mut scores: Vec<f64> = summit.given_up.iter().map(|share| -share).collect();
+    state.with_fate(Fate::GivenUp).for_each(|sample| scores[sample] = f64::NEG_INFINITY);
+    let samples = match block.rule {
+        Rule::Budget { .. } => lowest_below(&scores, -0.5, state.counts.most),
+        Rule::Count { .. } => lowest(&scores, state.counts.most),
+    };
+    Choice { given_up: vec![samples], integers: Vec::new() }
+}

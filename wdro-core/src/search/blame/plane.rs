@@ -1,0 +1,121 @@
+//! The inequality that some blame gives, which holds however that was found.
+//!
+//! Share each sample among the conditions, in parts `α` that add up to 1. It costs the most that any condition makes it
+//! cost, and so at least their mean. The budget, divided by `t`, then falls apart into one sum for each level:
+//!
+//! ```text
+//! Σ_m F_m(u_m, t) ≤ εN − θN/t,     F_m(u, t) = Σ_j α_j·min(1, (h_j − u)⁺/t).
+//! ```
+//!
+//! For any prices, the least of `π_m·u + λ·F_m` lies at a height or at the floor, and is concave in `1/t`. Adding those
+//! up bounds `Σ π_m·base_m`.
+
+use std::ops::Range;
+
+use super::climb::Climb;
+use super::saddle::Point;
+use crate::expr::{Affine, Entry, Interval};
+use crate::reformulate::{Fate, Rule};
+use crate::search::node::BlockView;
+use crate::tolerance::{FEW_ROUNDINGS, SAFETY};
+
+/// A window is cut into so many pieces.
+const PIECES: i32 = 6;
+/// Below this no product can overflow.
+const RUNAWAY: f64 = 1e100;
+
+pub(super) struct Plane<'a> {
+    view: BlockView<'a>,
+    climb: &'a Climb,
+    /// `α`, by rung.
+    parts: Vec<f64>,
+    /// What a unit of each level costs.
+    prices: &'a [f64],
+    /// What a sample costs.
+    price: f64,
+}
+
+impl<'a> Plane<'a> {
+    /// `None` if the iteration has run away, or no level has a price.
+    pub fn new(view: BlockView<'a>, climb: &'a Climb, point: &Point, prices: &'a [f64]) -> Option<Self> {
+        // A sample that nothing blames is shared evenly.
+        let blames = || climb.rungs.iter().zip(&point.blame).map(|(rung, own)| (rung, own + f64::MIN_POSITIVE));
+        let mut totals = vec![0.0; climb.samples.len() + 1];
+        blames().for_each(|(rung, own)| totals[rung.sample as usize] += own);
+        let parts = blames().map(|(rung, own)| own / totals[rung.sample as usize] * (1.0 - SAFETY)).collect();
+        let is_tame = totals.iter().chain(prices).chain([&point.price]).all(|size| (0.0..RUNAWAY).contains(size));
+        (is_tame && prices.iter().any(|&price| price > 0.0)).then_some(Self {
+            view,
+            climb,
+            parts,
+            prices,
+            price: point.price,
+        })
+    }
+
+    /// At this threshold, `Σ π·base` is no less.
+    pub fn least_at(&self, threshold: f64) -> f64 {
+        let allowance = self.price * allowance(self.view, threshold);
+        let (mut sum, mut magnitude) = (-allowance, self.price * self.view.block.samples as f64);
+        for (ladder, &price) in self.climb.ladders.iter().zip(self.prices) {
+            let own = self.least_on(ladder.clone(), price, threshold);
+            (sum, magnitude) = (sum + own + price * threshold, magnitude + own.abs() + price * threshold);
+        }
+        sum - SAFETY * magnitude
+    }
+
+    /// The same over the node's window. Only `t` itself is not concave in `1/t`, so each piece takes its tangent.
+    pub fn least(&self) -> f64 {
+        let Interval { lower, upper } = self.view.state.window;
+        let (mut from, mut before) = (lower, self.least_at(lower));
+        let (mut least, total) = (before, self.prices.iter().sum::<f64>());
+        for piece in (0..PIECES).rev().filter(|_| upper > lower) {
+            let to = upper * (lower / upper).powf(f64::from(piece) / f64::from(PIECES));
+            let (after, sag) = (self.least_at(to), (to.sqrt() - from.sqrt()).powi(2));
+            least = least.min(before.min(after) - total * sag);
+            (from, before) = (to, after);
+        }
+        least
+    }
+
+    /// `Σ π·base ≥ least`.
+    pub fn row(&self, least: f64) -> Affine {
+        let columns = self.view.columns;
+        let levels = columns.ladders().zip(self.prices);
+        let mut entries: Vec<Entry> = levels.map(|(ladder, &price)| Entry::new(ladder.level, price)).collect();
+        entries.push(Entry::new(columns.threshold, self.prices.iter().sum::<f64>() * (1.0 + SAFETY)));
+        Affine::new(entries, -least)
+    }
+
+    /// The least of `π·u + λ·F(u)`. With a threshold of 0, `F` counts the rungs above `u`.
+    fn least_on(&self, ladder: Range<usize>, price: f64, threshold: f64) -> f64 {
+        let (rungs, parts) = (&self.climb.rungs[ladder.clone()], &self.parts[ladder]);
+        // The rungs before `capped` cost their whole parts. The others above `u` have parts of `slope`, and lie `rise` above it.
+        let (mut least, mut capped, mut whole, mut slope, mut rise) = (f64::INFINITY, 0, 0.0, 0.0, 0.0);
+        let rate = if threshold > 0.0 { threshold.recip() } else { 0.0 };
+        for (at, rung) in rungs.iter().enumerate() {
+            while capped < at && rungs[capped].height - rung.height >= threshold {
+                let part = parts[capped];
+                (whole, slope, rise) = (whole + part, slope - part, rise - part * (rungs[capped].height - rung.height));
+                capped += 1;
+            }
+            if capped == at {
+                (slope, rise) = (0.0, 0.0);
+            }
+            least = least.min(price * rung.height + self.price * (whole + rate * rise));
+            slope += parts[at];
+            rise += slope * rung.drop;
+        }
+        // No drop of more than the threshold leaves its rounding behind, since the sums start afresh below it.
+        least - FEW_ROUNDINGS * (rungs.len() as f64).powi(2) * self.price * (whole + slope)
+    }
+}
+
+/// What the samples that are not given up may cost in all, in thresholds.
+pub(super) fn allowance(BlockView { block, state, .. }: BlockView, threshold: f64) -> f64 {
+    let given_up = state.with_fate(Fate::GivenUp).count() as f64;
+    match block.rule {
+        Rule::Budget { tail, budget } => tail.mass() - budget / threshold - given_up,
+        Rule::Count { .. } => state.counts.most as f64 - given_up,
+    }
+}

@@ -1,0 +1,31 @@
+use super::fixture::{Step, TOLERANCE, cost, for_each_tiny_problem, holds, walk};
+use crate::search::blame::Blame;
+use crate::search::convex::Restriction;
+use crate::search::state::Bound;
+
+#[test]
+fn no_point_of_a_node_costs_less_than_blame_proves() {
+    let mut near = 0;
+    for_each_tiny_problem(|context, points| {
+        if !Blame::suits(context) {
+            return;
+        }
+        let (mut blame, mut restriction) = (Blame::new(context).unwrap(), Restriction::new(context).unwrap());
+        walk(context, |step| {
+            let Step::Propagated { after, .. } = step else { return };
+            let (mut node, before) = (after.clone(), after.bound());
+            let inside: Vec<_> = points.iter().filter(|point| holds(context, &node, point)).collect();
+            if node.is_cut_off(context) || inside.is_empty() {
+                return;
+            }
+            let branching = blame.bound(&mut node, &mut restriction).unwrap();
+            let least = inside.iter().map(|point| cost(context, point)).fold(f64::INFINITY, f64::min);
+            assert!(node.bound().value <= least + TOLERANCE, "{:?} for {least}", node.bound());
+            near += usize::from(before == Bound::NONE && node.bound().value > 0.9 * least);
+            for (branching, point) in branching.iter().flat_map(|own| inside.iter().map(move |point| (own, point))) {
+                assert!(branching.children.iter().any(|child| holds(context, child, point)), "{point:?}");
+            }
+        });
+    });
+    assert!(near > 20, "{near}");
+}

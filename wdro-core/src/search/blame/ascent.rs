@@ -22,6 +22,8 @@ const PRECISION: f64 = 0.2;
 const WIDEST_GAP: f64 = 5e-4;
 /// The window is to blame for a gap if its ends lie this share of it below its middle.
 const WINDOW_SHARE: f64 = 0.5;
+/// But not once the ratio of its ends is this or less, or the search would home in on where the bound meets the cutoff.
+const NARROWEST: f64 = 1.05;
 /// The bound is taken this share of the allowed gap past the cutoff, since its proof loses a little.
 const OVERSHOOT: f64 = 0.02;
 
@@ -51,15 +53,17 @@ pub(super) struct Progress {
     middle: f64,
     /// Roughly from above, there.
     pub attained: f64,
+    /// Whether the window may be split.
+    is_wide: bool,
 }
 
 impl Progress {
     pub fn blames_window(self, cutoff: f64) -> bool {
-        self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
+        self.is_wide && self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
     }
 
     fn is_level(self, cutoff: f64) -> bool {
-        (self.attained - self.middle).abs() < PRECISION * (cutoff - self.middle).min(WIDEST_GAP * self.middle.abs())
+        (self.attained - self.middle).abs() < PRECISION * (cutoff - self.anywhere).min(WIDEST_GAP * self.middle.abs())
     }
 }
 
@@ -76,7 +80,9 @@ impl Ascent {
         }
         let Some(tangent) = &mut self.tangent else { return Ok(None) };
         let mut saddle = Saddle::new(&climb, allowance.max(0.0), self.memory.recall(&climb));
-        let mut progress = Progress { anywhere: f64::NEG_INFINITY, middle: f64::NEG_INFINITY, attained: f64::INFINITY };
+        let is_wide = view.state.window.upper > NARROWEST * view.state.window.lower;
+        let mut progress =
+            Progress { is_wide, anywhere: f64::NEG_INFINITY, middle: f64::NEG_INFINITY, attained: f64::INFINITY };
         let (mut row, mut misses) = (None, 0);
         for run in (1..=MOST_RUNS).take_while(|_| !context.clock.is_up()) {
             saddle.run(&tangent.prices);

@@ -151,3 +151,23 @@ fn another_models_handles_are_refused_with_the_place() {
         );
     }
 }
+
+#[test]
+fn weights_with_no_bounds_are_confined_by_the_samples() {
+    use rand::{RngExt, SeedableRng};
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let returns: Vec<[f64; 3]> =
+        (0..50).map(|_| [1.0, 2.0, 3.0].map(|spread| rng.random_range(-spread..spread))).collect();
+    let ξ = RandomVector::from_rows(&returns).unwrap();
+    let least_risk = |most: f64| {
+        let mut model = Model::new();
+        variables!(model; -most <= w[0..3] <= most, risk);
+        model.minimize(risk);
+        model.add(constraint!(w.sum() == 1));
+        model.add(chance_constraint!(P[ξ.dot(w) + risk >= 0] >= 0.9 over wasserstein(0.002, Norm::L2)));
+        model.solve().unwrap()
+    };
+    let (free, boxed) = (least_risk(f64::INFINITY), least_risk(5.0));
+    assert!(free.is_optimal() && (free.objective() / boxed.objective() - 1.0).abs() < 2e-4, "{free}\n{boxed}");
+    assert!(free.statistics().cuts().any(|(family, _)| family == "peeled"), "{}", free.statistics());
+}

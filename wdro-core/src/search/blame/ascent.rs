@@ -84,8 +84,11 @@ impl Ascent {
         let mut progress =
             Progress { is_wide, anywhere: f64::NEG_INFINITY, middle: f64::NEG_INFINITY, attained: f64::INFINITY };
         let (mut row, mut misses) = (None, 0);
-        for run in (1..=MOST_RUNS).take_while(|_| !context.clock.is_up()) {
-            saddle.run(&tangent.prices);
+        for run in (0..MOST_RUNS).take_while(|_| !context.clock.is_up()) {
+            // The last node's blame is tried as it is.
+            if run > 0 {
+                saddle.run(&tangent.prices);
+            }
             let Some(plane) = Plane::new(view, &climb, &saddle.point, &tangent.prices) else { break };
             let least = plane.least();
             progress.middle = progress.middle.max(tangent.constant + plane.least_at(threshold));
@@ -95,6 +98,9 @@ impl Ascent {
             let cutoff = context.cutoff();
             if progress.anywhere >= cutoff + OVERSHOOT * (context.cost() - cutoff) {
                 break;
+            }
+            if run == 0 {
+                continue;
             }
 
             let levels = climb.levels(&saddle.point.sunk);

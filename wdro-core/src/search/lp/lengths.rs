@@ -1,7 +1,7 @@
-//! Tangents to the length of a block whose conditions are all pencils.
+//! Tangents to the lengths that a model may have hundreds of: a block's whose conditions are all pencils, and a
+//! condition's own.
 //!
-//! A model may have hundreds of these, of which few bind. So their norms are not in the skeleton, and a tangent is
-//! added only where a block comes near to failing.
+//! Few of them bind. So their norms are not in the skeleton, and a tangent is added only where a sample comes near to failing.
 
 use super::cut::Probe;
 use super::skeleton::BlockColumns;
@@ -27,4 +27,24 @@ pub(super) fn tangent(block: &Block, columns: &BlockColumns, probe: Probe, toler
     }
     let along = Affine::combine(block.dual.dual().steepest(&rates).into_iter().zip(&first.normal));
     Some(Affine::combine([(1.0, &Affine::column(columns.length)), (-1.0, &first.expanded(&along))]))
+}
+
+/// The same for each condition that has a length of its own.
+pub(super) fn own_tangents(
+    block: &Block,
+    columns: &BlockColumns,
+    probe: Probe,
+    tolerance: f64,
+    rows: &mut Vec<Affine>,
+) {
+    for (m, own) in columns.conditions.iter().enumerate() {
+        let Some(column) = own.length else { continue };
+        let facing = probe.facing(block, m);
+        let ample = facing.ample(probe.values[columns.threshold]);
+        let could_matter = || probe.is_ray() || facing.slacks().iter().any(|&slack| slack < ample);
+        if facing.length - probe.values[column] > tolerance * facing.length.max(1.0) && could_matter() {
+            let along = facing.condition.expanded(&facing.need(0, 1.0).taken);
+            rows.push(Affine::combine([(1.0, &Affine::column(column)), (-1.0, &along)]));
+        }
+    }
 }

@@ -126,8 +126,10 @@ impl Skeleton {
     pub fn tangents(&self, problem: &Problem, probe: Probe, tolerance: f64) -> impl Iterator<Item = Arc<Cut>> + use<> {
         let mut rows = Vec::new();
         self.cones.iter().for_each(|cone| cone.separate(probe, tolerance, &mut rows));
-        let blocks = problem.blocks.iter().zip(&self.blocks);
-        rows.extend(blocks.filter_map(|(block, columns)| lengths::tangent(block, columns, probe, tolerance)));
+        for (block, columns) in problem.blocks.iter().zip(&self.blocks) {
+            rows.extend(lengths::tangent(block, columns, probe, tolerance));
+            lengths::own_tangents(block, columns, probe, tolerance, &mut rows);
+        }
         rows.into_iter().map(|row| Cut::new(row, TANGENT, Subject::Cone))
     }
 
@@ -229,12 +231,8 @@ impl Builder {
             1 if self.rank_one == RankOne::Pencil => Shape::Pencil(Pencil::new(condition)),
             _ => Shape::Levels,
         };
-        let length = matches!((&shape, &condition.gauge), (Shape::Levels, Gauge::Own)).then(|| {
-            let length = self.column(0.0, f64::INFINITY);
-            let normal: Vec<Affine> = condition.normal.iter().map(|entry| condition.expanded(entry)).collect();
-            add_norm(&mut self.program, "", block.dual, &normal, &Affine::column(length));
-            length
-        });
+        let has_length = matches!((&shape, &condition.gauge), (Shape::Levels, Gauge::Own));
+        let length = has_length.then(|| self.column(0.0, f64::INFINITY));
         let features = condition.features.iter().map(|feature| self.position_of(feature)).collect();
         ConditionColumns { shape, length, features }
     }

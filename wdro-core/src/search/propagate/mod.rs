@@ -8,6 +8,7 @@ mod floors;
 mod hopeless;
 mod lengths;
 mod pairwise;
+mod peeling;
 mod probing;
 mod reduced_cost;
 mod region;
@@ -36,7 +37,7 @@ pub(super) enum Change {
     Exhausted,
 }
 
-/// A propagator acts at any of three moments.
+/// A propagator acts at any of four moments.
 trait Propagator {
     /// Once, before the search. Every canonical point must stay.
     fn at_root(&mut self, _: &Context, _: &mut Node) {}
@@ -48,6 +49,11 @@ trait Propagator {
 
     /// At an LP's optimum. Every canonical point that costs less than the cutoff must stay.
     fn after_lp(&mut self, _: &mut Relaxation, _: &mut Node, _: Visit) -> Result<Change> {
+        Ok(Change::Nothing)
+    }
+
+    /// The same where the LP is unbounded. It must not ask for the same node to be solved again twice.
+    fn along_ray(&mut self, _: &mut Relaxation, _: &mut Node) -> Result<Change> {
         Ok(Change::Nothing)
     }
 }
@@ -92,10 +98,18 @@ impl Propagators {
     }
 
     pub fn after_lp(&mut self, relaxation: &mut Relaxation, node: &mut Node, visit: Visit) -> Result<Change> {
+        self.until_resolve(|propagator| propagator.after_lp(relaxation, node, visit))
+    }
+
+    pub fn along_ray(&mut self, relaxation: &mut Relaxation, node: &mut Node) -> Result<Change> {
+        self.until_resolve(|propagator| propagator.along_ray(relaxation, node))
+    }
+
+    fn until_resolve(&mut self, mut act: impl FnMut(&mut dyn Propagator) -> Result<Change>) -> Result<Change> {
         let mut change = Change::Nothing;
         for propagator in &mut self.0 {
             if change < Change::Resolve {
-                change = change.max(propagator.after_lp(relaxation, node, visit)?);
+                change = change.max(act(propagator.as_mut())?);
             }
         }
         Ok(change)

@@ -2,6 +2,7 @@
 
 use super::extremes::{Extremes, Halt, within_cost};
 use super::pairwise::{greatest_threshold, raise_levels};
+use super::peeling::{Peeled, peel_the_cost};
 use super::region::{Region, Slab};
 use super::{Change, Propagator, Visit};
 use crate::error::Result;
@@ -61,6 +62,17 @@ impl Propagator for Tightening {
         relaxation.master.purge(0)?;
         relaxation.impose(node)?;
         tighten(relaxation, node, context.cutoff(), effort)
+    }
+
+    /// Peeling may bound the root, once there is a cost to stay under.
+    fn along_ray(&mut self, relaxation: &mut Relaxation, node: &mut Node) -> Result<Change> {
+        let context = relaxation.context;
+        let is_due = node.depth == 0 && node.tightened_at.is_none() && context.cutoff().is_finite();
+        if !is_due || !context.options.devices.tightening || !context.has_levels() {
+            return Ok(Change::Nothing);
+        }
+        let change = tighten(relaxation, node, context.cutoff(), Effort::Pairs)?;
+        if change == Change::Exhausted { Ok(change) } else { peel_the_cost(relaxation, node) }
     }
 }
 
@@ -131,7 +143,11 @@ impl Pass<'_, '_, '_> {
                     regions.last().filter(|last| block.conditions[last.condition].features == condition.features);
                 let region = match twin {
                     Some(twin) => Region { condition: m, base: self.lp.range(&condition.base)?, ..twin.clone() },
-                    None => self.region(m, condition, &columns.conditions[m].features)?,
+                    None => self.region(
+                        Peeled { block: position, condition: m },
+                        condition,
+                        &columns.conditions[m].features,
+                    )?,
                 };
                 regions.push(region);
             }
@@ -178,8 +194,8 @@ impl Pass<'_, '_, '_> {
     }
 
     /// `positions` are those of the features among the skeleton's.
-    fn region(&mut self, m: usize, condition: &SampledCondition, positions: &[usize]) -> Result<Region, Halt> {
-        let features = self.feature_ranges(&condition.features, positions)?;
+    fn region(&mut self, at: Peeled, condition: &SampledCondition, positions: &[usize]) -> Result<Region, Halt> {
+        let features = self.feature_ranges(at, &condition.features, positions)?;
         let (base, mut slabs) = (self.lp.range(&condition.base)?, Vec::new());
         if self.effort != Effort::Box {
             for weights in slab_directions(self.lp.relaxation.context, &condition.features) {
@@ -187,10 +203,10 @@ impl Pass<'_, '_, '_> {
                 slabs.push(Slab { weights, range: self.lp.range(&along)? });
             }
         }
-        Ok(Region { condition: m, features, base, slabs })
+        Ok(Region { condition: at.condition, features, base, slabs })
     }
 
-    fn feature_ranges(&mut self, features: &[Affine], positions: &[usize]) -> Result<Vec<Interval>, Halt> {
+    fn feature_ranges(&mut self, at: Peeled, features: &[Affine], positions: &[usize]) -> Result<Vec<Interval>, Halt> {
         let known = |&position: &usize| self.lp.node.range(self.lp.relaxation.context, Quantity::Feature(position));
         let mut ranges: Vec<Interval> = positions.iter().map(known).collect();
         let mut seen: Vec<Interval> = features.iter().map(|feature| Interval::point(feature.at(&self.point))).collect();
@@ -202,13 +218,17 @@ impl Pass<'_, '_, '_> {
                     continue;
                 }
                 let least = self.lp.least(&feature.times(sign), 0)?;
-                ranges[k] = Interval::new(least.max(known.lower).min(known.upper), known.upper).times(sign);
                 if least.is_finite() {
                     for (seen, feature) in seen.iter_mut().zip(features) {
                         let value = self.lp.relaxation.master.probe().of(feature);
                         *seen = Interval::new(seen.lower.min(value), seen.upper.max(value));
                     }
                 }
+                let mut least = least.max(known.lower);
+                if least < -FAR && self.effort != Effort::Box && self.lp.node.depth == 0 {
+                    least = self.lp.least_by_peeling(&feature.times(sign), at, least)?;
+                }
+                ranges[k] = Interval::new(least.min(known.upper), known.upper).times(sign);
                 self.lp.narrow(Quantity::Feature(positions[k]), ranges[k])?;
             }
         }

@@ -88,6 +88,10 @@ impl<'a> Worker<'a> {
                 return Ok(sequel);
             }
             let relaxed = self.relax(node, visit, early.is_some())?;
+            if relaxed == Relaxed::Unbounded && self.bounds_the_ray(node)? {
+                visit = Visit::Again;
+                continue;
+            }
             if relaxed != Relaxed::Solved && relaxed != Relaxed::Unfinished {
                 return self.without_optimum(node, relaxed);
             }
@@ -140,10 +144,23 @@ impl<'a> Worker<'a> {
     /// Lets the propagators remove what cannot beat the cutoff. That only falls, so none has used a lower one.
     fn trim(&mut self, node: &mut Node, visit: Visit) -> Result<Change> {
         let change = self.propagators.after_lp(&mut self.relaxation, node, visit)?;
+        Ok(self.note(change))
+    }
+
+    /// Whether the propagators have narrowed a node whose LP is unbounded.
+    fn bounds_the_ray(&mut self, node: &mut Node) -> Result<bool> {
+        let change = self.propagators.along_ray(&mut self.relaxation, node)?;
+        if change == Change::Exhausted {
+            node.raise(Bound::EMPTY);
+        }
+        Ok(self.note(change) != Change::Nothing)
+    }
+
+    fn note(&mut self, change: Change) -> Change {
         if change != Change::Nothing {
             self.trimmed = Some(self.context.cutoff());
         }
-        Ok(change)
+        change
     }
 
     fn branch(&mut self, node: &mut Node) -> Result<Sequel> {

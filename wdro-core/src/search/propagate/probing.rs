@@ -12,7 +12,7 @@ use crate::search::node::{Node, Quantity};
 use crate::search::relaxation::Relaxation;
 
 /// The root is probed again for as long as that closes this share of its gap.
-const PROGRESS: f64 = 0.03;
+const PROGRESS: f64 = 0.15;
 /// Rounds of cuts for each LP.
 const ROUNDS: usize = 20;
 

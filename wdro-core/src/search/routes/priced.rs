@@ -7,7 +7,7 @@
 use crate::error::Result;
 use crate::evidence::Evidence;
 use crate::expr::{Affine, Entry};
-use crate::reformulate::{Part, parts};
+use crate::reformulate::{Part, Problem, parts};
 use crate::search::convex::{Restricted, Restriction, Rigour, certify};
 use crate::search::lp::{Cut, Subject};
 use crate::search::node::Node;
@@ -21,6 +21,8 @@ const SETBACKS: usize = 2;
 const PROGRESS: f64 = 0.1;
 /// The share of the gap that the parts' searches may leave between them.
 const PARTS_GAP: f64 = 0.3;
+/// A part with more than this share of the conditions is as hard as the whole, and would be searched at every price.
+const LARGEST_PART: f64 = 0.75;
 
 /// How a part is searched.
 pub(super) type Solver = fn(&Context, Option<&[f64]>) -> Result<Bound>;
@@ -29,7 +31,12 @@ pub(super) type Solver = fn(&Context, Option<&[f64]>) -> Result<Bound>;
 pub(super) fn price_the_parts(restriction: &mut Restriction, root: &mut Node, solve: Solver) -> Result<bool> {
     let context = restriction.context;
     let mut parts = if context.has_few_integers() { parts(context.problem) } else { Vec::new() };
-    if parts.is_empty() || !matches!(restriction.solve(&root.choice(), Rigour::Fine)?, Restricted::Solved(_)) {
+    let total: usize = parts.iter().map(|part| size(&part.problem)).sum();
+    let is_lopsided = parts.iter().any(|part| size(&part.problem) as f64 > LARGEST_PART * total as f64);
+    if parts.is_empty()
+        || is_lopsided
+        || !matches!(restriction.solve(&root.choice(), Rigour::Fine)?, Restricted::Solved(_))
+    {
         return Ok(false);
     }
     let (mut relaxation, mut duals, mut setbacks) = (Relaxation::new(context)?, restriction.duals().to_vec(), 0);
@@ -57,6 +64,10 @@ pub(super) fn price_the_parts(restriction: &mut Restriction, root: &mut Node, so
         duals.iter_mut().zip(restriction.duals()).for_each(|(old, new)| *old += weight * (new - *old));
     }
     Ok(true)
+}
+
+fn size(problem: &Problem) -> usize {
+    problem.blocks.iter().map(|block| block.conditions.len()).sum()
 }
 
 /// Each part's costs, less the prices of the rows that are not its own.

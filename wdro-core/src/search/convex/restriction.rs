@@ -172,7 +172,8 @@ impl<'a> Restriction<'a> {
         let mut outcome = self.cut_loop(tolerance)?;
         for _ in 0..RESTARTS {
             if self.context.is_curved && outcome == LpOutcome::Infeasible {
-                self.start_near(&self.point().to_vec())?;
+                let last = self.point().to_vec();
+                self.start_near(&last)?;
                 outcome = self.cut_loop(tolerance)?;
             }
         }

@@ -121,8 +121,8 @@ impl<'a> Saddle<'a> {
         self.climb.tolls(&self.point.blame, ended, tolls);
         let step = self.balance.recip();
         for ladder in &self.climb.ladders {
-            for at in ladder.start..ladder.end - 1 {
-                let sum = self.weights[at] * self.point.sunk[at] + step * (self.gains[at] - tolls[at]);
+            for (at, toll) in (ladder.start..).zip(&tolls[ladder.start..ladder.end - 1]) {
+                let sum = self.weights[at] * self.point.sunk[at] + step * (self.gains[at] - toll);
                 let mut pool = Pool { sum, weight: self.weights[at], end: at + 1 };
                 while let Some(above) = self.pools.pop_if(|above| above.sum * pool.weight < pool.sum * above.weight) {
                     (pool.sum, pool.weight) = (pool.sum + above.sum, pool.weight + above.weight);

@@ -126,6 +126,7 @@ fn data_far_from_zero_keep_their_spread() {
         let solution = model.solve_with(&Options::new().method(method)).unwrap();
         assert!(solution.bound().is_none_or(|bound| bound <= 19.0 + 1e-5), "{solution}");
         assert!(!solution.is_optimal() || (solution.objective() - 19.0).abs() < 2e-3, "{solution}");
+        assert!(!solution.is_optimal() || solution.gap().unwrap() <= 1e-4, "{solution}");
         assert!(solution.is_optimal() || method == Method::BigM, "{solution}");
     }
 }

@@ -44,6 +44,8 @@ pub(crate) const SAME_COEFFICIENT: f64 = 1e-14;
 pub(crate) const FINEST_GAP: f64 = 1e-7;
 /// Terms of the objective that cancel count towards the finest gap only up to this many times the cost.
 pub(crate) const MOST_CANCELLATION: f64 = 1e3;
+/// A cost this small beside its terms is zero, of which no share is a gap. Its cheapest column's cost stands in for it.
+pub(crate) const VANISHED_COST: f64 = 1e-9;
 /// In a column that nothing bounds, a reduced cost this small beside its terms is taken as zero. No multipliers in
 /// floating point could make it exactly so. The bound is then exact for coefficients that differ by this share.
 /// In a column whose bound is only far, the share is one rounding error.

@@ -6,7 +6,9 @@ use crate::error::Result;
 use crate::expr::{Affine, Entry};
 use crate::model::{Chance, Domain, Evaluated, Function, Kind};
 use crate::search::{Breach, Candidate, Judge, Verdict};
-use crate::tolerance::{CONVEX_ROW, EMPTY_ROW, LINEAR_ROW, MOST_CANCELLATION, NOISE, SMALLEST_TERM, SOLVE_ROUNDING};
+use crate::tolerance::{
+    CONVEX_ROW, EMPTY_ROW, LINEAR_ROW, MOST_CANCELLATION, NOISE, SMALLEST_TERM, SOLVE_ROUNDING, VANISHED_COST,
+};
 
 impl Judge for Prepared<'_> {
     fn judge(&self, point: &[f64]) -> Result<Verdict> {
@@ -120,7 +122,8 @@ impl Prepared<'_> {
     /// The size of the objective's terms, of which the finest gap is a share.
     fn size_of(&self, objective: Evaluated) -> f64 {
         let terms = objective.magnitude - self.model.objective.affine.constant.abs();
-        let least = self.least_cost();
-        if terms > 0.0 { terms.min(MOST_CANCELLATION * objective.value.abs().max(least)) } else { least }
+        let (cost, least) = (objective.value.abs(), self.least_cost());
+        let cost = if cost > VANISHED_COST * terms { cost } else { cost.max(least) };
+        if terms > 0.0 { terms.min(MOST_CANCELLATION * cost) } else { least }
     }
 }

@@ -2,6 +2,7 @@
 
 mod cases;
 mod closed_forms;
+mod clusters;
 mod edges;
 mod evidence;
 mod limits;

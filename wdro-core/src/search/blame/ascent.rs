@@ -1,6 +1,6 @@
 //! Improves the blame and the prices in turn, at the middle of a node's window, until it is clear what to do with the node.
 
-use super::climb::Climb;
+use super::climb::{Climb, Fork};
 use super::memory::Memory;
 use super::plane::{Plane, allowance};
 use super::saddle::Saddle;
@@ -42,6 +42,7 @@ pub(super) struct Summit {
     pub is_level: bool,
     /// The share of each sample that the relaxation gives up.
     pub given_up: Vec<f64>,
+    pub fork: Option<Fork>,
 }
 
 /// Estimates of the relaxation's cost.
@@ -116,7 +117,8 @@ impl Ascent {
             }
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), climb.given_up(view, &saddle.point.sunk));
+        let fork = climb.fork(view, &saddle.point.sunk, &tangent.prices);
         self.memory = if row.is_some() { Memory::of(view, &climb, &saddle.point) } else { Memory::default() };
-        Ok(row.map(|row| Summit { row, progress, is_level, given_up }))
+        Ok(row.map(|row| Summit { row, progress, is_level, given_up, fork }))
     }
 }

@@ -8,6 +8,15 @@ use std::ops::Range;
 use crate::reformulate::{Fate, Step};
 use crate::search::node::BlockView;
 
+/// A step is branched on only if it is neither reached nor given up by this much.
+const LEAST_DOUBT: f64 = 0.05;
+
+/// Where to branch: a level's base reaches this height, or it does not.
+pub(super) struct Fork {
+    pub level: usize,
+    pub height: f64,
+}
+
 pub(super) struct Climb {
     /// Those above the floor whose samples are not given up, one condition after another.
     pub rungs: Vec<Rung>,
@@ -75,6 +84,24 @@ impl Climb {
             }
         }
         shares
+    }
+
+    /// The open step that is most in doubt, weighed by what sinking below it saves at the levels' prices.
+    pub fn fork(&self, BlockView { state, .. }: BlockView, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
+        let (mut best, mut most) = (None, 0.0);
+        for (level, (ladder, price)) in self.ladders.iter().zip(prices).enumerate() {
+            let reached = state.least_bases[state.levels[level].condition];
+            for rung in self.rungs[ladder.start..ladder.end - 1].iter().take_while(|rung| rung.height > reached) {
+                let below = sunk[rung.end as usize];
+                let doubt = below.min(1.0 - below);
+                let stake = doubt * price * rung.drop;
+                if doubt > LEAST_DOUBT && stake > most && state.fates[self.samples[rung.sample as usize]] == Fate::Open
+                {
+                    (best, most) = (Some(Fork { level, height: rung.height }), stake);
+                }
+            }
+        }
+        best
     }
 
     /// What each rung's sample costs in its own condition. `sums` is a buffer.

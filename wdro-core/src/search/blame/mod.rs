@@ -12,19 +12,17 @@ mod saddle;
 mod tangent;
 
 use ascent::{Ascent, Summit};
+use climb::Fork;
 
 use crate::error::Result;
 use crate::reformulate::{Fate, Rule};
-use crate::search::branch::{Branching, halve_window, split_sample};
+use crate::search::branch::{Branching, halve_window, split_level};
 use crate::search::convex::{Restriction, Rigour, certify};
 use crate::search::lp::{Cut, Snapshot, Subject};
 use crate::search::node::{BlockView, Node};
 use crate::search::relaxation::{Patience, Relaxation};
 use crate::search::select::{lowest, lowest_below};
 use crate::search::state::{Choice, Context};
-
-/// A sample is branched on only if it is neither kept nor given up by this much.
-const LEAST_DOUBT: f64 = 0.05;
 
 pub(super) struct Blame<'a> {
     /// It holds no cut but the last plane.
@@ -73,10 +71,9 @@ impl<'a> Blame<'a> {
         if summit.progress.blames_window(context.cutoff()) {
             return Ok(halve_window(node, view));
         }
-        let doubt = |sample: usize| summit.given_up[sample].min(1.0 - summit.given_up[sample]);
-        let sample = view.state.with_fate(Fate::Open).max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
-        let sample = sample.filter(|&sample| summit.is_level && doubt(sample) > LEAST_DOUBT);
-        Ok(sample.map(|sample| split_sample(node, view, sample)))
+        // The base gets no range in the LP, where it would hide the level's price.
+        let fork = summit.fork.filter(|_| summit.is_level);
+        Ok(fork.map(|Fork { level, height }| split_level(node, view, &view.state.levels[level], height)))
     }
 }
 

@@ -6,7 +6,7 @@
 use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
 use crate::reformulate::Fate;
-use crate::search::node::{BlockView, Level, Quantity};
+use crate::search::node::{BlockView, Level, Node, Quantity};
 use crate::tolerance::UNDERPAID;
 
 pub(super) struct Levels;
@@ -41,12 +41,20 @@ fn propose<'a>(scene: Scene, shortage: &Shortage, level: &'a Level, price: f64) 
     (unpaid > UNDERPAID).then_some(Proposal { level, height, score: moment * price })
 }
 
+/// The children's LPs must be told of the split too, or they would return to the same point.
 fn split(scene: Scene, view: BlockView, &Proposal { level, height, .. }: &Proposal) -> Branching {
     let base = Quantity::Base { block: view.position, condition: level.condition };
+    let mut branching = split_level(scene.node, view, level, height);
+    for (child, range) in branching.children.iter_mut().zip([Interval::at_least(height), Interval::at_most(height)]) {
+        child.narrow(scene.context, base, range);
+    }
+    branching
+}
+
+/// The child that reaches the height comes first. The other is left out if it would give up a kept sample.
+pub(crate) fn split_level(node: &Node, view: BlockView, level: &Level, height: f64) -> Branching {
     let on = On::Level { block: view.position, condition: level.condition };
-    let (mut high, mut low) = (scene.node.child(), scene.node.child());
-    low.narrow(scene.context, base, Interval::at_most(height));
-    high.narrow(scene.context, base, Interval::at_least(height));
+    let (mut high, mut low) = (node.child(), node.child());
     high.blocks[view.position].least_bases[level.condition] = height;
     for step in level.steps.iter().take_while(|step| step.height >= height) {
         if std::mem::replace(&mut low.blocks[view.position].fates[step.sample], Fate::GivenUp) == Fate::Kept {

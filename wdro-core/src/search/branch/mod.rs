@@ -8,7 +8,7 @@ mod sample;
 mod shortage;
 mod window;
 
-pub(super) use sample::split_sample;
+pub(super) use level::split_level;
 use shortage::Shortage;
 pub(super) use window::halve_window;
 

@@ -34,7 +34,7 @@ impl BranchingRule for Samples {
     }
 }
 
-pub(crate) fn split_sample(node: &Node, view: BlockView, sample: usize) -> Branching {
+fn split_sample(node: &Node, view: BlockView, sample: usize) -> Branching {
     let (mut kept, mut given_up) = (node.child(), node.child());
     kept.blocks[view.position].fates[sample] = Fate::Kept;
     given_up.blocks[view.position].fates[sample] = Fate::GivenUp;

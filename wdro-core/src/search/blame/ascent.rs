@@ -38,10 +38,9 @@ pub(super) struct Summit {
     /// The best plane.
     pub row: Affine,
     pub progress: Progress,
-    /// Whether more runs would gain little.
-    pub is_level: bool,
     /// The share of each sample that the relaxation gives up.
     pub given_up: Vec<f64>,
+    /// There is none while more runs would still gain much.
     pub fork: Option<Fork>,
 }
 
@@ -117,8 +116,8 @@ impl Ascent {
             }
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), climb.given_up(view, &saddle.point.sunk));
-        let fork = climb.fork(view, &saddle.point.sunk, &tangent.prices);
+        let fork = if is_level { climb.fork(view, &saddle.point.sunk, &tangent.prices) } else { None };
         self.memory = if row.is_some() { Memory::of(view, &climb, &saddle.point) } else { Memory::default() };
-        Ok(row.map(|row| Summit { row, progress, is_level, given_up, fork }))
+        Ok(row.map(|row| Summit { row, progress, given_up, fork }))
     }
 }

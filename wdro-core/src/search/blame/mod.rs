@@ -72,8 +72,7 @@ impl<'a> Blame<'a> {
             return Ok(halve_window(node, view));
         }
         // The base gets no range in the LP, where it would hide the level's price.
-        let fork = summit.fork.filter(|_| summit.is_level);
-        Ok(fork.map(|Fork { level, height }| split_level(node, view, &view.state.levels[level], height)))
+        Ok(summit.fork.map(|Fork { level, height }| split_level(node, view, &view.state.levels[level], height)))
     }
 }
 

@@ -5,6 +5,7 @@ mod closed_forms;
 mod clusters;
 mod edges;
 mod evidence;
+mod integers;
 mod limits;
 mod programs;
 #[path = "../files/public.rs"]

@@ -21,7 +21,7 @@ pub(crate) const MAX_COEFFICIENTS: usize = 200_000_000;
 /// Solves in one cross-validation or sweep.
 pub(crate) const MAX_SOLVES: usize = 1_000_000;
 
-/// With no more integers than this, branching on them in our own tree is quicker than giving SCIP every sample's rows.
+/// With no more integers than this, plain branching on them has a good chance to finish.
 pub(crate) const FEW_INTEGERS: usize = 64;
 
 /// Refuses NaN, infinity, and what the solver would take for infinity.

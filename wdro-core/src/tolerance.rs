@@ -67,6 +67,10 @@ pub(crate) const LP_FEASIBILITY: f64 = 1e-9;
 /// The same for SCIP's branch-and-cut. In trouble SCIP asks its LP solver for a thousandth of it, and SoPlex refuses
 /// less than 10⁻¹⁰ with a message that cannot be silenced.
 pub(crate) const MIP_FEASIBILITY: f64 = 1.01e-7;
+/// A cut is given to SCIP only if it is broken by this share of its side, well clear of that tolerance.
+pub(crate) const SCIP_VIOLATION: f64 = 1e-6;
+/// A bound that SCIP has for a continuous column is moved out by this share before anything is concluded from it.
+pub(crate) const SCIP_BOUND: f64 = 1e-6;
 /// A threshold below this is too near SCIP's tolerance for its usual reductions.
 pub(crate) const TINY_THRESHOLD: f64 = 1e-4;
 /// A slack in SCIP's point is clearly negative below minus this.

@@ -97,7 +97,7 @@ impl Lowering {
         }
     }
 
-    /// Bundles keep a problem from SCIP, which many integers need. So where samples are only counted, they are left alone.
+    /// Bundles make a block curved, which slows SCIP's tree. So with many integers and only a count, they are left alone.
     fn parallel(&self, ball: &Ball, conditions: &[&Condition]) -> Vec<Parallel> {
         let columns = &self.problem.program.columns;
         let integers = || columns.iter().filter(|column| column.domain.kind == Kind::Integer).count();

@@ -33,4 +33,4 @@ pub(crate) use parts::{Part, parts};
 pub(crate) use presolve::{presolve, ranges_of};
 pub(crate) use problem::{Block, Problem, Rule};
 pub(crate) use scale::{Anchor, Scaling};
-pub(crate) use split::{Split, SplitColumns, split};
+pub(crate) use split::split;

@@ -139,6 +139,11 @@ impl Block {
         self.threshold_for(&graced, self.length(x)).is_some()
     }
 
+    /// The same, for a point alone.
+    pub fn is_met_at(&self, x: &[f64]) -> bool {
+        self.is_met_by(&self.slacks(x), x)
+    }
+
     /// The least threshold at which these slacks meet the rule, if there is one.
     pub fn threshold_for(&self, slacks: &[f64], length: f64) -> Option<f64> {
         let (mut lowest, below) = (slacks.to_vec(), self.rule.most_below());

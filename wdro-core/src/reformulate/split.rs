@@ -20,25 +20,13 @@ use crate::expr::{Affine, Entry};
 use crate::model::Domain;
 use crate::program::{Indicator, Program, Row, Switch};
 
-/// A program, and where each block's auxiliary columns stand in it.
-pub(crate) struct Split {
-    pub program: Program,
-    pub blocks: Vec<SplitColumns>,
-}
-
-pub(crate) struct SplitColumns {
-    pub threshold: Option<usize>,
-    pub given_up: Vec<Option<usize>>,
-    pub shortfalls: Vec<Option<usize>>,
-}
-
-pub(crate) fn split(problem: &Problem, bounds: &[BlockBounds]) -> Split {
+pub(crate) fn split(problem: &Problem, bounds: &[BlockBounds]) -> Program {
     let mut program = problem.program.clone();
-    let blocks = problem.blocks.iter().zip(bounds).map(|(block, b)| add_block(&mut program, block, b)).collect();
-    Split { program, blocks }
+    problem.blocks.iter().zip(bounds).for_each(|(block, bounds)| add_block(&mut program, block, bounds));
+    program
 }
 
-fn add_block(program: &mut Program, block: &Block, bounds: &BlockBounds) -> SplitColumns {
+fn add_block(program: &mut Program, block: &Block, bounds: &BlockBounds) {
     let (name, window) = (&block.name, Domain::between(bounds.window.lower, bounds.window.upper));
     let threshold =
         matches!(block.rule, Rule::Budget { .. }).then(|| program.add_column(format!("{name}.threshold"), window));
@@ -100,7 +88,6 @@ fn add_block(program: &mut Program, block: &Block, bounds: &BlockBounds) -> Spli
     if !room.entries.is_empty() {
         program.rows.push(Row::nonnegative(format!("{name}.count"), Affine::new(room.entries, room.constant)));
     }
-    SplitColumns { threshold, given_up, shortfalls }
 }
 
 /// The columns `b_j` and `p_j`.

@@ -11,13 +11,12 @@ use std::time::Duration;
 
 use russcip::ffi;
 
-use super::call;
+use super::{OKAY, call};
 use crate::clock::Clock;
 use crate::error::Result;
 
 /// The time between looks at the cancel handle.
 const WATCH: Duration = Duration::from_millis(10);
-const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
 
 /// The instances that are being solved.
 #[derive(Default)]

@@ -4,14 +4,16 @@
 
 use russcip::ffi;
 
-use super::call;
+use super::handler::Handler;
+use super::host::Host;
 use super::instance::{Instance, Parameter};
 use super::interrupt::Running;
 use super::load::Loader;
 use super::quiet::quietly;
+use super::tuning::{tune_for_a_glance, tune_for_a_handler};
+use super::{call, from_scip};
 use crate::clock::Clock;
 use crate::error::Result;
-use crate::limits::SOLVER_INFINITY;
 use crate::program::Program;
 use crate::statistics::Tally;
 use crate::tolerance::MIP_FEASIBILITY;
@@ -39,9 +41,19 @@ impl Care {
     }
 }
 
+/// What a solve is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// A proof.
+    Usual,
+    /// Whatever points the first nodes give.
+    Glance,
+}
+
 pub(crate) struct MipSettings<'a> {
     pub gap: f64,
     pub care: Care,
+    pub pace: Pace,
     /// Only points better than this are of interest.
     pub limit: f64,
     pub log: bool,
@@ -67,9 +79,34 @@ pub(crate) struct MipOutcome {
     pub bound: f64,
     /// Best first.
     pub points: Vec<Vec<f64>>,
+    pub iterations: u64,
 }
 
 pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<MipOutcome> {
+    solve_after(program, settings, |_, _| Ok(()))
+}
+
+/// Solves a program together with a constraint that only the handler knows.
+pub(crate) fn solve_with_handler(
+    program: &Program,
+    settings: &MipSettings,
+    handler: &mut impl Handler,
+) -> Result<MipOutcome> {
+    let host = Host::new(handler);
+    let outcome = solve_after(program, settings, |instance, variables| {
+        tune_for_a_handler(instance)?;
+        // The instance is freed within `solve_after`, and so before the host.
+        unsafe { host.include_in(instance.raw(), variables) }
+    });
+    host.take_failure().and(outcome)
+}
+
+/// `prepare` is given the instance once it holds the program, and the variables of the program's columns.
+fn solve_after(
+    program: &Program,
+    settings: &MipSettings,
+    prepare: impl FnOnce(&Instance, &[*mut ffi::SCIP_VAR]) -> Result<()>,
+) -> Result<MipOutcome> {
     // Declared first, so that it is dropped after the instance.
     let running = Running::default();
     let instance = Instance::new()?;
@@ -79,8 +116,14 @@ pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<Mip
 
     let mut loader = Loader::new(scip, settings.care.magnification());
     if !loader.load(program, settings.clock)? {
-        return Ok(MipOutcome { status: MipStatus::Stopped, bound: f64::NEG_INFINITY, points: Vec::new() });
+        return Ok(MipOutcome {
+            status: MipStatus::Stopped,
+            bound: f64::NEG_INFINITY,
+            points: Vec::new(),
+            iterations: 0,
+        });
     }
+    prepare(&instance, &loader.variables()[..program.columns.len()])?;
     if settings.limit.is_finite() {
         call(unsafe { ffi::SCIPsetObjlimit(scip, settings.limit) })?;
     }
@@ -94,17 +137,20 @@ pub(crate) fn solve_mip(program: &Program, settings: &MipSettings) -> Result<Mip
         code => call(code).map(|()| ending(&instance))?,
     };
 
+    let mut iterations = 0;
     if unsafe { ffi::SCIPgetStage(scip) } >= ffi::SCIP_Stage_SCIP_STAGE_SOLVING {
         settings.tally.add_nodes(unsafe { ffi::SCIPgetNTotalNodes(scip) }.unsigned_abs());
-        settings.tally.add_iterations(unsafe { ffi::SCIPgetNLPIterations(scip) }.unsigned_abs());
+        iterations = unsafe { ffi::SCIPgetNLPIterations(scip) }.unsigned_abs();
+        settings.tally.add_iterations(iterations);
     }
+    let limit = from_scip(unsafe { ffi::SCIPgetObjlimit(scip) });
     let found = (unsafe { ffi::SCIPgetNSols(scip) } as usize).min(POINTS);
     let point = |rank: usize| {
         let solution = unsafe { *ffi::SCIPgetSols(scip).add(rank) };
         let variables = &loader.variables()[..program.columns.len()];
         variables.iter().map(|&variable| unsafe { ffi::SCIPgetSolVal(scip, solution, variable) }).collect()
     };
-    Ok(MipOutcome { status, bound: bound.min(settings.limit), points: (0..found).map(point).collect() })
+    Ok(MipOutcome { status, bound: bound.min(limit), points: (0..found).map(point).collect(), iterations })
 }
 
 fn configure(instance: &Instance, settings: &MipSettings) -> Result<()> {
@@ -122,13 +168,15 @@ fn configure(instance: &Instance, settings: &MipSettings) -> Result<()> {
             instance.choose(rounds, 0)?;
         }
     }
+    if settings.pace == Pace::Glance {
+        tune_for_a_glance(instance)?;
+    }
     instance.choose("limits/gap", settings.gap)
 }
 
 /// How a solve ended, and its bound.
 fn ending(instance: &Instance) -> (MipStatus, f64) {
-    let bound = unsafe { ffi::SCIPgetDualbound(instance.raw()) };
-    let bound = if bound.abs() >= SOLVER_INFINITY { bound * f64::INFINITY } else { bound };
+    let bound = from_scip(unsafe { ffi::SCIPgetDualbound(instance.raw()) });
     match unsafe { ffi::SCIPgetStatus(instance.raw()) } {
         ffi::SCIP_Status_SCIP_STATUS_OPTIMAL | ffi::SCIP_Status_SCIP_STATUS_GAPLIMIT => (MipStatus::Finished, bound),
         ffi::SCIP_Status_SCIP_STATUS_INFEASIBLE => (MipStatus::Finished, f64::INFINITY),

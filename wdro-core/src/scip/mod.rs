@@ -1,25 +1,41 @@
 //! The only code that names russcip, the only code that knows the quirks of SCIP and SoPlex, and the only unsafe code.
 #![allow(unsafe_code)]
 
+mod focus;
+mod handler;
+mod host;
 mod instance;
 mod interrupt;
 mod load;
 mod lp;
 mod mip;
 mod quiet;
+#[cfg(test)]
+mod tests;
+mod tuning;
 
+pub(crate) use focus::{Child, Effect, Focus, Validity};
+pub(crate) use handler::{Dependence, Handler};
 pub(crate) use instance::{Parameter, check_parameters};
 pub(crate) use lp::{Basis, BasisStatus, Lp, LpOutcome, Simplex};
-pub(crate) use mip::{Care, MipOutcome, MipSettings, MipStatus, solve_mip};
+pub(crate) use mip::{Care, MipOutcome, MipSettings, MipStatus, Pace, solve_mip, solve_with_handler};
 
 use russcip::{Retcode, ffi};
 
 use crate::error::{Error, Result};
+use crate::limits::SOLVER_INFINITY;
+
+const OKAY: ffi::SCIP_RETCODE = ffi::SCIP_Retcode_SCIP_OKAY;
+
+/// A number of SCIP's, whose infinity is finite.
+fn from_scip(value: f64) -> f64 {
+    if value.abs() >= SOLVER_INFINITY { value * f64::INFINITY } else { value }
+}
 
 /// Turns a return code into a result.
 fn call(code: ffi::SCIP_RETCODE) -> Result<()> {
     match code {
-        ffi::SCIP_Retcode_SCIP_OKAY => Ok(()),
+        OKAY => Ok(()),
         code => Err(Error::solver(format!("SCIP failed with {:?}", Retcode::from(code)))),
     }
 }

@@ -22,6 +22,8 @@
 //! | walls | the box of a declared support, which stops a move |
 //! | bundle, cover | conditions with parallel normals, and the base of the one that stands for them |
 //! | curved | not convex even for a choice: a block with bundles, or with a condition whose gauge is not the common one |
+//! | packing, item | a block whose columns are all binary, and one of those. It is *taken* at the value that lowers the slacks |
+//! | basket, listing | a packing with some items settled, and all the sets of its items that can be taken |
 //! | blame | how a sample that several conditions could lose is shared among them |
 //! | climb, rung | a node's ladders as blame sees them, and one of their steps above the floor |
 //! | part | some blocks with the columns and rows that are theirs alone |
@@ -37,9 +39,12 @@
 //! | cost, cutoff | the scaled objective, always minimised, and the bound that puts the incumbent within the gap |
 //! | bound | a cost that nothing in some part of the problem is below. A column has a *range* |
 //! | device | an aid that tests can switch off |
+//! | guest | the search as a constraint handler in SCIP's tree |
 //! | care | how much speed SCIP is asked to give up for numerical safety |
 
 mod select;
+
+mod packing;
 
 mod lp;
 
@@ -64,6 +69,8 @@ mod heuristics;
 mod blame;
 
 mod tree;
+
+mod guest;
 
 mod routes;
 

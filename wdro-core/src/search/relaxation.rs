@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::expr::Interval;
-use crate::reformulate::Fate;
 use crate::scip::LpOutcome;
 use crate::search::cuts::{CutFamily, families};
 use crate::search::lp::{Cut, Master, Probe, Snapshot};
@@ -79,34 +78,18 @@ impl<'a> Relaxation<'a> {
 
     /// Sets every bound that a node can change, so that nothing is left over from the last.
     pub fn impose(&mut self, node: &Node) -> Result<()> {
-        let (master, skeleton) = (&mut self.master, &self.context.skeleton);
+        let master = &mut self.master;
         for (column, range) in node.ranges(self.context).into_iter().enumerate() {
             // A range that has crossed holds no point, so any LP will do.
             master.set_bounds(column, Interval::new(range.lower.min(range.upper), range.upper))?;
         }
-        for (state, columns) in node.blocks.iter().zip(&skeleton.blocks) {
-            master.set_bounds(columns.threshold, state.window)?;
-            master.set_bounds(columns.count, Interval::new(state.counts.fewest as f64, state.counts.most as f64))?;
-            master
-                .set_bounds(columns.length, Interval::new(state.least_length, skeleton.bounds(columns.length).upper))?;
-            for (sample, fate) in state.fates.iter().enumerate() {
-                let bounds = match fate {
-                    Fate::Open => Interval::new(0.0, 1.0),
-                    Fate::Kept => Interval::point(0.0),
-                    Fate::GivenUp => Interval::point(1.0),
-                };
-                master.set_bounds(columns.given_up(sample), bounds)?;
+        let mut result = Ok(());
+        node.for_each_block_range(self.context, |column, range| {
+            if result.is_ok() {
+                result = master.set_bounds(column, range);
             }
-            for (level, &floor) in state.levels.iter().zip(&state.floors) {
-                if let Some(ladder) = columns.conditions[level.condition].ladder() {
-                    master.set_bounds(ladder.level, Interval::at_least(floor))?;
-                }
-            }
-            for (own, lengths) in columns.conditions.iter().zip(&state.lengths) {
-                own.length.map_or(Ok(()), |length| master.set_bounds(length, *lengths))?;
-            }
-        }
-        Ok(())
+        });
+        result
     }
 
     /// After an optimal solve: drops the cuts that have been slack for long.

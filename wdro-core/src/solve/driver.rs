@@ -56,7 +56,7 @@ pub(crate) fn solve_checked(
     let (method, mut search_options) = (options.method, options.for_search()?);
     if method == Method::BigM {
         check_literal_size(model)?;
-        search_options = search_options.without_pencils();
+        search_options = search_options.with_levels_only();
     }
     let (mut model, mut found) = (Arc::clone(model), search(model, method, &search_options, clock, start)?);
     if method == Method::Cvar

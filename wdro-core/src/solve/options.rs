@@ -136,7 +136,8 @@ impl Options {
     }
 
     /// Sets one of SCIP's own parameters, such as `("limits/nodes", 1000)`, wherever SCIP's branch-and-cut runs: under
-    /// [`Method::BigM`], and for models with many integer variables, or with some and no chance constraint.
+    /// [`Method::BigM`], and for models with integer variables. Where a normal depends on the decision, wdro's own tree
+    /// comes first, and may finish without SCIP's.
     #[track_caller]
     pub fn scip_parameter(mut self, name: impl Into<String>, value: impl fmt::Display) -> Self {
         self.parameters.push(Parameter { name: name.into(), value: value.to_string(), origin: Location::caller() });

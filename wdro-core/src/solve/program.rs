@@ -20,7 +20,7 @@ impl Model {
     /// those of [`Method::Cvar`] and [`Method::Bonferroni`].
     pub fn reformulate(&self, method: Method) -> Result<Program> {
         check_version()?;
-        let (model, options) = (self.check()?, Options::new().for_search()?.without_pencils());
+        let (model, options) = (self.check()?, Options::new().for_search()?.with_levels_only());
         let problem = in_users_units(&model, method, Target::Program)?;
         check_conic(&model, &problem)?;
         let prepared = Prepared::as_stated(&model, problem.clone(), None);
@@ -29,11 +29,11 @@ impl Model {
             bounds.into_iter().zip(&prepared.scaling.blocks).map(|(bounds, &unit)| bounds.times(unit)).collect()
         };
         Ok(match method {
-            Method::Exact | Method::Bonferroni => split(&problem, &unscaled(split_bounds(&context)?)).program,
+            Method::Exact | Method::Bonferroni => split(&problem, &unscaled(split_bounds(&context)?)),
             Method::Cvar => {
                 let bounds: Vec<BlockBounds> =
                     problem.blocks.iter().map(|b| BlockBounds::of_data(b).giving_up(&[])).collect();
-                split(&problem, &bounds).program
+                split(&problem, &bounds)
             }
             Method::BigM => {
                 check_literal_size(&model)?;

@@ -2,12 +2,14 @@
 
 mod count;
 mod integer;
+mod item;
 mod level;
 mod range;
 mod sample;
 mod shortage;
 mod window;
 
+pub(super) use item::split_an_item;
 pub(super) use level::split_level;
 use shortage::Shortage;
 pub(super) use window::halve_window;
@@ -21,8 +23,15 @@ use crate::tolerance::LP_FEASIBILITY;
 const FAMILY: &str = "branching";
 
 /// In order of preference.
-const RULES: [&dyn BranchingRule; 6] =
-    [&range::Ranges, &window::Windows, &integer::IntegerRanges, &count::Count, &level::Levels, &sample::Samples];
+const RULES: [&dyn BranchingRule; 7] = [
+    &range::Ranges,
+    &window::Windows,
+    &item::Items,
+    &integer::IntegerRanges,
+    &count::Count,
+    &level::Levels,
+    &sample::Samples,
+];
 
 /// Children that between them hold every canonical point of their parent, the most promising first.
 pub(crate) struct Branching {
@@ -35,13 +44,27 @@ pub(crate) struct Branching {
 /// What is split. Branchings on the same thing tend to do alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum On {
-    Window { block: usize },
-    Count { block: usize },
-    Level { block: usize, condition: usize },
-    Length { block: usize, condition: usize },
-    Sample { block: usize },
+    Window {
+        block: usize,
+    },
+    Count {
+        block: usize,
+    },
+    Level {
+        block: usize,
+        condition: usize,
+    },
+    Length {
+        block: usize,
+        condition: usize,
+    },
+    Sample {
+        block: usize,
+    },
     Range(Quantity),
     Integer,
+    /// An integer too, but chosen for the sake of its block.
+    Item,
 }
 
 /// A node, and its LP's last answer.
@@ -98,11 +121,16 @@ pub(super) fn at_optimum(scene: Scene) -> Vec<Branching> {
     if scene.context.is_spatial() {
         RULES.iter().flat_map(|rule| rule.on_trial(scene, &shortages)).collect()
     } else {
-        RULES.iter().find_map(|rule| rule.at_optimum(scene, &shortages)).into_iter().collect()
+        let mut offers = RULES.iter().filter_map(|rule| rule.at_optimum(scene, &shortages));
+        let first = offers.next();
+        // Where levels are stored, the samples may well matter more than the integers.
+        let is_contested = scene.context.has_levels() && first.as_ref().is_some_and(|first| first.on == On::Integer);
+        first.into_iter().chain(offers.take(usize::from(is_contested))).collect()
     }
 }
 
-/// There is none if every sample's fate is settled and every integer fixed. Samples come first, since they are finite.
+/// There is none if every sample's fate is settled and every integer fixed. Samples come early, since they are finite,
+/// but after the items of a packing, which settle its samples.
 pub(super) fn blindly(scene: Scene) -> Option<Branching> {
-    RULES.iter().rev().find_map(|rule| rule.blindly(scene))
+    item::Items.blindly(scene).or_else(|| RULES.iter().rev().find_map(|rule| rule.blindly(scene)))
 }

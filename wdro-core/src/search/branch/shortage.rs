@@ -22,7 +22,8 @@ impl<'a> Shortage<'a> {
     /// Those of the blocks that the LP's point breaks, the greatest first.
     pub fn all(scene: Scene<'a>) -> Vec<Self> {
         let size = |shortage: &Self| shortage.total + shortage.product;
-        let all = scene.node.views(scene.context).filter_map(|view| Self::new(view, scene.master.probe().values));
+        let by_samples = scene.node.views(scene.context).filter(|view| view.columns.packing.is_none());
+        let all = by_samples.filter_map(|view| Self::new(view, scene.master.probe().values));
         let mut all: Vec<Self> = all.filter(|shortage| size(shortage) > UNDERPAID).collect();
         all.reverse();
         all.sort_by(|a, b| size(b).total_cmp(&size(a)));

@@ -9,8 +9,8 @@ use crate::tolerance::NARROWEST_RANGE;
 
 /// The ratio of the first window's ends. Optima lie mostly at small thresholds, so later windows widen.
 const FIRST_RATIO: f64 = 1.15;
-/// The same where there are many integers, so that each window is a MIP.
-const FIRST_RATIO_FOR_SCIP: f64 = 2.0;
+/// The same where there are integers, so that each window has a tree of its own.
+const FIRST_RATIO_WITH_INTEGERS: f64 = 2.0;
 /// An open window is halved while the ratio of its ends exceeds this.
 const WIDEST: f64 = 1.2;
 /// Below this ratio, the count is split instead.
@@ -32,7 +32,7 @@ impl BranchingRule for Windows {
         {
             return None;
         }
-        let mut ratio = if context.has_few_integers() { FIRST_RATIO } else { FIRST_RATIO_FOR_SCIP };
+        let mut ratio = if context.integers.is_empty() { FIRST_RATIO } else { FIRST_RATIO_WITH_INTEGERS };
         let (mut edges, mut edge) = (vec![window.lower], window.lower * ratio);
         while edge * ratio.sqrt() < window.upper {
             edges.push(edge);

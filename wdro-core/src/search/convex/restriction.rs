@@ -200,7 +200,8 @@ impl<'a> Restriction<'a> {
                 LpOutcome::Ray => FINE,
                 _ => return Ok(outcome),
             };
-            let mut cuts: Vec<_> = context.skeleton.tangents(problem, self.master.probe(), tolerance).collect();
+            let mut cuts: Vec<_> =
+                context.skeleton.tangents(problem, |_| true, self.master.probe(), tolerance).collect();
             self.rows.separate(context, self.master.probe(), tolerance, &mut cuts);
             if context.is_curved {
                 self.linearisation.separate(self.master.probe(), &self.rows.marks, &mut cuts);

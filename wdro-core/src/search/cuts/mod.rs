@@ -3,8 +3,10 @@
 mod branching_rows;
 mod bundles;
 mod chain;
+mod covers;
 mod distances;
 mod envelope;
+mod hull;
 mod paths;
 mod pencils;
 mod product;
@@ -12,12 +14,14 @@ mod reading;
 mod safe_samples;
 mod shortfall;
 mod tangents;
+mod worth;
 
 use std::sync::Arc;
 
 use crate::expr::Affine;
 use crate::search::lp::{Cut, Probe, Subject};
-use crate::search::node::Node;
+use crate::search::node::{BlockView, Node};
+use crate::search::packing::Packing;
 use crate::search::state::Context;
 use crate::tolerance::CUT_VIOLATION;
 
@@ -45,10 +49,23 @@ pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
         Box::<pencils::PencilPaths>::default(),
         Box::new(distances::Chords),
         Box::new(bundles::MemberPlanes),
+        Box::new(covers::MinimalCovers),
+        Box::<hull::Facets>::default(),
+        Box::new(worth::GreatestWorths),
     ]
 }
 
 /// The row as a cut, if the probe breaks it by enough.
 fn if_broken(row: Affine, family: &'static str, probe: Probe) -> Option<Arc<Cut>> {
     (probe.of(&row) < -CUT_VIOLATION).then(|| Cut::new(row, family, Subject::Other))
+}
+
+/// The blocks that are packings. Their columns are bounded, so along a ray there is none to look at.
+fn packings<'a>(
+    context: &'a Context,
+    node: &'a Node,
+    probe: Probe,
+) -> impl Iterator<Item = (BlockView<'a>, &'a Packing)> {
+    let is_point = !probe.is_ray();
+    node.views(context).filter(move |_| is_point).filter_map(|view| Some((view, view.columns.packing.as_ref()?)))
 }

@@ -35,7 +35,7 @@ impl CutFamily for Paths {
                 match &own.shape {
                     Shape::Ladder(ladder) => self.search_ladder(view, m, probe.values[ladder.level], probe),
                     Shape::Levels => self.search_levels(view, m, probe),
-                    Shape::Pencil(_) => {}
+                    Shape::Pencil(_) | Shape::Packed => {}
                 }
             }
             if !self.readings.is_empty() {

@@ -13,7 +13,7 @@ pub(super) struct ShortfallCaps;
 
 impl CutFamily for ShortfallCaps {
     fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
-        let with_budget = node.views(context).filter(|view| view.columns.budget_row.is_some());
+        let with_budget = node.views(context).filter(|view| view.columns.has_shortfalls());
         for BlockView { block, columns, state, .. } in with_budget {
             let (threshold, least) = (probe.values[columns.threshold], state.window.lower.min(FAR));
             for sample in 0..block.samples {

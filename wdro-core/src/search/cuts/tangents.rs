@@ -14,6 +14,7 @@ impl CutFamily for Tangents {
     fn separate(&mut self, context: &Context, _: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
         cuts.extend(context.skeleton.tangents(
             context.problem,
+            |columns| columns.packing.is_none(),
             probe,
             if probe.is_ray() { CONE_ALONG_RAY } else { CONE_IN_TREE },
         ));

@@ -43,7 +43,7 @@ pub(crate) fn solve_choice(restriction: &mut Restriction, choice: &Choice, clock
 fn dive_length(context: &Context) -> usize {
     let (options, is_plain) = (context.options, context.problem.blocks.is_empty());
     // Raw parameters are meant for SCIP's search, and with no samples to load it is soon under way.
-    if options.devices.hand_off || is_plain && !(context.has_few_integers() && options.parameters.is_empty()) {
+    if options.devices.in_scip || is_plain && !(context.has_few_integers() && options.parameters.is_empty()) {
         0
     } else if context.has_few_integers() {
         LONG_DIVE
@@ -56,5 +56,5 @@ fn program(context: &Context, choice: &Choice) -> Program {
     let blocks = context.problem.blocks.iter().zip(&choice.given_up);
     let bounds: Vec<BlockBounds> =
         blocks.map(|(block, samples)| BlockBounds::of_data(block).giving_up(samples)).collect();
-    split(context.problem, &bounds).program
+    split(context.problem, &bounds)
 }

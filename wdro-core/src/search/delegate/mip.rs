@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::expr::Affine;
 use crate::program::{Cone, Program, Row};
 use crate::reformulate::{Block, Rule};
-use crate::scip::{Care, MipOutcome, MipSettings, MipStatus, solve_mip};
+use crate::scip::{Care, MipOutcome, MipSettings, MipStatus, Pace, solve_mip};
 use crate::search::convex::{Restricted, Restriction, Rigour, certify, look_for_direction};
 use crate::search::lp::{OuterCone, Probe};
 use crate::search::select::lowest_below;
@@ -27,8 +27,6 @@ const GRACE: Duration = Duration::from_millis(500);
 pub(crate) enum Scope<'a> {
     /// The program gives up these samples and no others, and so must the decisions that are taken from it.
     Choice(&'a Choice),
-    /// The program is a part of the problem: only what beats the incumbent by the gap matters.
-    Part,
     /// The program is the whole problem, so SCIP must come across a point as good as the incumbent, or it has erred.
     Whole,
 }
@@ -48,6 +46,17 @@ pub(crate) fn branch_and_cut(
     let mut job = Job::new(restriction, program, near, scope, clock);
     let bound = job.solve()?;
     Ok(job.if_trustworthy(bound))
+}
+
+/// Offers what SCIP finds in a program at little cost, and returns the LP iterations that it has taken.
+pub(crate) fn glance(restriction: &mut Restriction, program: Program) -> Result<u64> {
+    let context = restriction.context;
+    let near = context.incumbent().map(|best| best.candidate.point).unwrap_or_default();
+    let mut job = Job::new(restriction, program, &near, Scope::Whole, &context.clock);
+    let usual = settings(context, Care::Usual, context.cutoff(), &context.clock);
+    let outcome = solve_mip(&job.program, &MipSettings { pace: Pace::Glance, log: false, parameters: &[], ..usual })?;
+    job.adopt(&outcome)?;
+    Ok(outcome.iterations)
 }
 
 /// For a program whose relaxation has a ray. It is empty or unbounded, and a point without regard to cost tells which.
@@ -77,6 +86,10 @@ pub(crate) fn has_tiny_threshold(block: &Block) -> bool {
     matches!(block.rule, Rule::Budget { tail, budget } if budget > 0.0 && budget < TINY_THRESHOLD * tail.mass())
 }
 
+pub(crate) fn first_care(context: &Context) -> Care {
+    if context.problem.blocks.iter().any(has_tiny_threshold) { Care::Utmost } else { Care::Usual }
+}
+
 /// The span that is more than SCIP's tolerances can carry, if a program has one.
 pub(crate) fn too_wide(context: &Context, program: &Program) -> Option<Span> {
     let range = |column: usize| match program.columns[column].domain.range() {
@@ -88,6 +101,22 @@ pub(crate) fn too_wide(context: &Context, program: &Program) -> Option<Span> {
     // With no incumbent the only claim is infeasibility, in which the costs have no part.
     let gap = if context.cost().is_finite() { context.cost() - context.cutoff() } else { f64::INFINITY };
     widest_span(program, range, gap).filter(|span| span.ratio > WIDEST_FOR_SCIP)
+}
+
+pub(crate) fn settings<'a>(context: &'a Context, care: Care, limit: f64, clock: &'a Clock) -> MipSettings<'a> {
+    let options = context.options;
+    let (parameters, tally) = (&options.parameters, &*options.tally);
+    // A tenth of the gap is kept back for the repair.
+    MipSettings { gap: 0.9 * options.gap, care, pace: Pace::Usual, limit, log: options.log, parameters, clock, tally }
+}
+
+/// Records why SCIP has ended early, unless that was for the clock.
+pub(crate) fn note_ending(context: &Context, outcome: &MipOutcome, clock: &Clock) {
+    match outcome.status {
+        MipStatus::Stopped if !clock.is_up() => context.note_stop(),
+        MipStatus::Troubled => context.note_doubt(Doubt::ScipFailed),
+        _ => {}
+    }
 }
 
 struct Job<'j, 'a> {
@@ -129,7 +158,7 @@ impl<'j, 'a> Job<'j, 'a> {
     /// An answer that is contradicted, or that no repair brings within the gap, earns a second and more careful attempt.
     fn solve(&mut self) -> Result<f64> {
         let context = self.restriction.context;
-        let mut care = if context.problem.blocks.iter().any(has_tiny_threshold) { Care::Utmost } else { Care::Usual };
+        let mut care = first_care(context);
         let mut bound = f64::NEG_INFINITY;
         loop {
             let outcome = self.ask_scip(
@@ -174,17 +203,9 @@ impl<'j, 'a> Job<'j, 'a> {
     }
 
     fn ask_scip(&self, care: Care, limit: f64) -> Result<MipOutcome> {
-        let (context, options) = (self.restriction.context, self.restriction.context.options);
-        let (parameters, tally) = (&options.parameters, &*options.tally);
-        // A tenth of the gap is kept back for the repair.
-        let settings =
-            MipSettings { gap: 0.9 * options.gap, care, limit, log: options.log, parameters, clock: self.clock, tally };
-        let outcome = solve_mip(&self.program, &settings)?;
-        match outcome.status {
-            MipStatus::Stopped if !self.clock.is_up() => context.note_stop(),
-            MipStatus::Troubled => context.note_doubt(Doubt::ScipFailed),
-            _ => {}
-        }
+        let context = self.restriction.context;
+        let outcome = solve_mip(&self.program, &settings(context, care, limit, self.clock))?;
+        note_ending(context, &outcome, self.clock);
         Ok(outcome)
     }
 
@@ -200,7 +221,7 @@ impl<'j, 'a> Job<'j, 'a> {
         let context = self.restriction.context;
         match self.scope {
             Scope::Choice(own) => own.clone().rounding(&context.integers, point),
-            Scope::Part | Scope::Whole => context.choice_at(point),
+            Scope::Whole => context.choice_at(point),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Whether a program's numbers lie within the range that SCIP's tolerances can carry.
 
 use crate::expr::{Entry, Interval};
-use crate::program::{Program, Row};
+use crate::program::Program;
 use crate::search::state::Span;
 use crate::tolerance::WIDEST_FOR_SCIP;
 
@@ -21,8 +21,8 @@ impl Ends {
         Some(Self { largest, smallest: *entries.iter().filter(matters).min_by(by_size)? })
     }
 
-    fn of_row(row: &Row, range: impl Fn(usize) -> Interval) -> Option<Self> {
-        Self::of(&row.entries, range, |largest| largest / WIDEST_FOR_SCIP)
+    fn of_row(entries: &[Entry], range: impl Fn(usize) -> Interval) -> Option<Self> {
+        Self::of(entries, range, |largest| largest / WIDEST_FOR_SCIP)
     }
 
     fn ratio(&self) -> f64 {
@@ -30,7 +30,7 @@ impl Ends {
     }
 }
 
-pub(super) fn is_too_wide(row: &Row) -> bool {
+pub(crate) fn is_too_wide(row: &[Entry]) -> bool {
     Ends::of_row(row, |_| Interval::ALL).is_some_and(|ends| ends.ratio() > WIDEST_FOR_SCIP)
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn widest_span(program: &Program, range: impl Fn(usize) -> Interval, 
     let costs = &program.objective.entries;
     let objective = Ends::of(costs, &range, |_| 0.1 * gap / costs.len() as f64).map(|ends| (None, ends));
     let rows = program.rows.iter().chain(program.indicators.iter().map(|indicator| &indicator.row));
-    let rows = rows.filter_map(|row| Some((Some(&row.name), Ends::of_row(row, &range)?)));
+    let rows = rows.filter_map(|row| Some((Some(&row.name), Ends::of_row(&row.entries, &range)?)));
     let (row, ends) = rows.chain(objective).max_by(|a, b| a.1.ratio().total_cmp(&b.1.ratio()))?;
     let name = |entry: Entry| program.columns[entry.column].name.clone();
     Some(Span { row: row.cloned(), largest: name(ends.largest), smallest: name(ends.smallest), ratio: ends.ratio() })

@@ -9,7 +9,7 @@ use crate::tolerance::TIE_BREAK;
 /// An exchange considers this many samples on each side of the boundary.
 const REACH: usize = 3;
 /// The most nodes of the dive that makes a choice's integers whole.
-const DIVE: usize = 200;
+pub(super) const DIVE: usize = 200;
 
 /// A choice and its estimated cost.
 pub(super) struct Reached {
@@ -26,6 +26,12 @@ pub(crate) fn descend(restriction: &mut Restriction, choice: Choice) -> Result<(
         exchange(restriction, reached)?;
     }
     Ok(())
+}
+
+/// Goes on from an incumbent that was found in another way.
+pub(crate) fn polish(restriction: &mut Restriction) -> Result<()> {
+    let Some(best) = restriction.context.incumbent() else { return Ok(()) };
+    settle(restriction, best.choice)?.map_or(Ok(()), |reached| exchange(restriction, reached))
 }
 
 /// Roughly what a choice costs, if it has an optimum.

@@ -2,11 +2,13 @@
 //!
 //! A heuristic only proposes choices. Each is solved, repaired and judged, so no heuristic can make an answer wrong.
 
+mod filling;
 mod local;
 mod rounding;
 mod walk;
 
-pub(super) use local::descend;
+pub(super) use local::{descend, polish};
+pub(super) use rounding::rounded_samples;
 
 use crate::error::Result;
 use crate::search::convex::Restriction;
@@ -14,7 +16,7 @@ use crate::search::node::Node;
 use crate::search::state::Context;
 
 /// A heuristic acts at either of two moments.
-pub(super) trait Heuristic {
+pub(crate) trait Heuristic {
     /// Once, before the tree.
     fn at_start(&mut self, _: &mut Restriction, _root: &Node) -> Result<()> {
         Ok(())
@@ -29,6 +31,10 @@ pub(super) trait Heuristic {
 pub(super) fn heuristics(context: &Context) -> Vec<Box<dyn Heuristic>> {
     if !context.options.devices.heuristics {
         return Vec::new();
+    }
+    // The others relax the integers, which makes a packing's LP dense and slow.
+    if context.has_packings() {
+        return vec![Box::new(filling::Filling)];
     }
     vec![Box::new(walk::Walk), Box::<rounding::Rounding>::default()]
 }

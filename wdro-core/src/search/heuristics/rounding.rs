@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::search::convex::Restriction;
 use crate::search::node::{BlockView, Node};
 use crate::search::select::{lowest, lowest_below};
-use crate::search::state::Choice;
+use crate::search::state::{Choice, Context};
 use crate::tolerance::{TIE_BREAK, UNDERPAID};
 
 /// So many LPs are all rounded at first.
@@ -27,12 +27,16 @@ impl Heuristic for Rounding {
         if !is_due && context.cost().is_finite() {
             return Ok(());
         }
-        let given_up = node.views(context).map(|view| given_up(view, values)).collect();
-        let choice = Choice { given_up, integers: Vec::new() };
+        let choice = rounded_samples(context, node, values);
         let is_whole = context.most_fractional(values).is_none();
         restriction.start_near(values)?;
         descend(restriction, if is_whole { choice.rounding(&context.integers, values) } else { choice })
     }
+}
+
+/// The samples that an LP's point suggests, with the integers left open.
+pub(crate) fn rounded_samples(context: &Context, node: &Node, values: &[f64]) -> Choice {
+    Choice { given_up: node.views(context).map(|view| given_up(view, values)).collect(), integers: Vec::new() }
 }
 
 /// As many samples as the LP gives up. Where the normal varies its `z_i` say little, and the slacks decide.

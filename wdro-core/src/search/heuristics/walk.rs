@@ -1,9 +1,9 @@
 //! Starts from the samples that must be given up, and gives up ever more of the costliest, for as long as that pays.
 
 use super::Heuristic;
-use super::local::{Reached, descend, estimate, scores};
+use super::local::{DIVE, Reached, descend, estimate, scores};
 use crate::error::Result;
-use crate::search::convex::Restriction;
+use crate::search::convex::{Restriction, dive};
 use crate::search::node::Node;
 use crate::search::select::lowest;
 use crate::search::state::Choice;
@@ -17,6 +17,11 @@ pub(super) struct Walk;
 
 impl Heuristic for Walk {
     fn at_start(&mut self, restriction: &mut Restriction, root: &Node) -> Result<()> {
+        let context = restriction.context;
+        // The walk relaxes the integers, and would have no decision to show until its end.
+        if !context.integers.is_empty() {
+            dive(restriction, &root.choice(), DIVE, &context.clock)?;
+        }
         let (mut choice, mut best, mut setbacks) = (root.choice(), None::<Reached>, 0);
         while let Some(cost) = estimate(restriction, &choice)? {
             let next = stride(restriction, &choice);

@@ -27,6 +27,8 @@ pub(crate) enum Subject {
     Other,
     Cone,
     Cost,
+    /// A packing, whatever the node.
+    Packing,
     Sample {
         block: usize,
         sample: usize,

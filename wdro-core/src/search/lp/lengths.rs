@@ -1,5 +1,5 @@
-//! Tangents to the lengths that a model may have hundreds of: a block's whose conditions are all pencils, and a
-//! condition's own.
+//! Tangents to the lengths that a model may have hundreds of: a block's whose conditions are all pencils or that is a
+//! packing, and a condition's own.
 //!
 //! Few of them bind. So their norms are not in the skeleton, and a tangent is added only where a sample comes near to failing.
 
@@ -10,7 +10,8 @@ use crate::reformulate::{Block, Facing, Rule};
 
 /// Whether a block's norm is left out of the skeleton.
 pub(super) fn is_lazy(block: &Block, columns: &BlockColumns) -> bool {
-    block.normals.len() == 1 && columns.conditions.iter().all(|own| own.pencil().is_some())
+    block.normals.len() == 1
+        && (columns.packing.is_some() || columns.conditions.iter().all(|own| own.pencil().is_some()))
 }
 
 /// A row that cuts the probe off, if its length falls short by a relative tolerance and that could matter.

@@ -16,4 +16,4 @@ pub(super) use cut::{Cut, Probe, Subject};
 pub(super) use master::{Master, Snapshot};
 pub(super) use reach::Reach;
 pub(super) use shape::{Ladder, Line, Shape, lower_hull};
-pub(super) use skeleton::{BlockColumns, RankOne, Role, Skeleton};
+pub(super) use skeleton::{BlockColumns, Shapes, Skeleton};

@@ -16,6 +16,8 @@ pub(crate) enum Shape {
     Pencil(Pencil),
     /// The normal depends on several features. Each sample has a level, which nodes store.
     Levels,
+    /// Its block is a packing, whose cuts name no sample.
+    Packed,
 }
 
 /// A condition with a constant normal. Only k samples can lie above its level, so the next one is a floor.
@@ -57,6 +59,13 @@ impl ConditionColumns {
     /// Whether it is seen at once that every sample keeps this distance. Most of a grid's limits are idle at any point.
     pub fn is_idle(&self, facing: &Facing, distance: f64) -> bool {
         self.pencil().is_some_and(|pencil| pencil.least_slack(facing) >= facing.ample(distance))
+    }
+}
+
+impl Ladder {
+    /// The greatest height. A level gains nothing by passing it.
+    pub fn top(&self) -> f64 {
+        self.steps.first().map_or(self.floor, |step| step.height)
     }
 }
 

@@ -16,6 +16,7 @@ use crate::expr::{Affine, Entry, Interval};
 use crate::model::Domain;
 use crate::program::{Program, Row};
 use crate::reformulate::{Block, Bundle, Gauge, Problem, Rule, SampledCondition, add_norm};
+use crate::search::packing::Packing;
 
 pub(crate) struct Skeleton {
     pub program: Program,
@@ -28,11 +29,12 @@ pub(crate) struct Skeleton {
     problem_columns: usize,
 }
 
-/// What is made of a condition whose normal depends on one feature.
+/// What is made of the conditions whose normals vary.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum RankOne {
-    Pencil,
-    /// As for any other varying normal, which gives SCIP a big-M for each sample.
+pub(crate) enum Shapes {
+    /// Pencils and packings where they can be.
+    Special,
+    /// Levels always, which give a program a big-M for each sample.
     Levels,
 }
 
@@ -69,6 +71,7 @@ pub(crate) struct BlockColumns {
     /// In a curved block: slack that a restriction must keep to spare, which is 0 unless the judge has refused a point.
     pub spare: Option<usize>,
     pub conditions: Vec<ConditionColumns>,
+    pub packing: Option<Packing>,
     /// For each bundle, the position among the features of the sum of its members' scales, less that sum's constant.
     pub totals: Vec<usize>,
     pub count_row: usize,
@@ -83,6 +86,11 @@ impl BlockColumns {
 
     pub fn has_pencils(&self) -> bool {
         self.conditions.iter().any(|own| own.pencil().is_some())
+    }
+
+    /// Whether a relaxation pays for samples out of the budget.
+    pub fn has_shortfalls(&self) -> bool {
+        self.budget_row.is_some() && self.packing.is_none()
     }
 
     pub fn ladders(&self) -> impl Iterator<Item = &Ladder> {
@@ -104,9 +112,9 @@ impl BlockColumns {
 }
 
 impl Skeleton {
-    pub fn new(problem: &Problem, rank_one: RankOne) -> Self {
+    pub fn new(problem: &Problem, shapes: Shapes) -> Self {
         let mut builder =
-            Builder { program: problem.program.clone(), rank_one, features: Vec::new(), known: HashMap::new() };
+            Builder { program: problem.program.clone(), shapes, features: Vec::new(), known: HashMap::new() };
         let mut blocks: Vec<BlockColumns> = problem.blocks.iter().map(|block| builder.add_block(block)).collect();
         let Builder { mut program, features, .. } = builder;
         let cones = std::mem::take(&mut program.cones).into_iter().map(|c| OuterCone::new(&mut program, c)).collect();
@@ -122,11 +130,17 @@ impl Skeleton {
         self.program.columns.get(column).map_or(Interval::NONNEGATIVE, |column| column.domain.range())
     }
 
-    /// Tangents that cut a point or a ray off from the cones.
-    pub fn tangents(&self, problem: &Problem, probe: Probe, tolerance: f64) -> impl Iterator<Item = Arc<Cut>> + use<> {
+    /// Tangents that cut a point or a ray off from the cones, and from the lengths of the blocks that are wanted.
+    pub fn tangents(
+        &self,
+        problem: &Problem,
+        is_wanted: fn(&BlockColumns) -> bool,
+        probe: Probe,
+        tolerance: f64,
+    ) -> impl Iterator<Item = Arc<Cut>> + use<> {
         let mut rows = Vec::new();
         self.cones.iter().for_each(|cone| cone.separate(probe, tolerance, &mut rows));
-        for (block, columns) in problem.blocks.iter().zip(&self.blocks) {
+        for (block, columns) in problem.blocks.iter().zip(&self.blocks).filter(|(_, columns)| is_wanted(columns)) {
             rows.extend(lengths::tangent(block, columns, probe, tolerance));
             lengths::own_tangents(block, columns, probe, tolerance, &mut rows);
         }
@@ -167,7 +181,7 @@ impl Skeleton {
 
 struct Builder {
     program: Program,
-    rank_one: RankOne,
+    shapes: Shapes,
     features: Vec<Affine>,
     /// Each feature's position, by its columns and the bits of its coefficients.
     known: HashMap<Vec<[u64; 2]>, usize>,
@@ -202,8 +216,12 @@ impl Builder {
             ])),
             Rule::Count { .. } => None,
         };
-        let conditions =
-            block.conditions.iter().map(|condition| self.add_condition(block, condition, threshold)).collect();
+        let packing = if self.shapes == Shapes::Special { Packing::of(&self.program, block) } else { None };
+        let add = |condition| match packing {
+            Some(_) => ConditionColumns { shape: Shape::Packed, length: None, features: Vec::new() },
+            None => self.add_condition(block, condition, threshold),
+        };
+        let conditions = block.conditions.iter().map(add).collect();
         let total = |bundle: &Bundle| self.position_of(&Affine { constant: 0.0, ..bundle.total_scale() });
         let totals = block.bundles.iter().map(total).collect();
         let columns = BlockColumns {
@@ -213,6 +231,7 @@ impl Builder {
             product,
             spare,
             conditions,
+            packing,
             totals,
             count_row,
             budget_row,
@@ -228,7 +247,7 @@ impl Builder {
         let shape = match condition.features.len() {
             0 if !condition.is_curved() => Shape::Ladder(self.add_ladder(block, condition, threshold)),
             0 => Shape::Pencil(Pencil::new(condition)),
-            1 if self.rank_one == RankOne::Pencil => Shape::Pencil(Pencil::new(condition)),
+            1 if self.shapes == Shapes::Special => Shape::Pencil(Pencil::new(condition)),
             _ => Shape::Levels,
         };
         let has_length = matches!((&shape, &condition.gauge), (Shape::Levels, Gauge::Own));

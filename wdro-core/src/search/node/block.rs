@@ -57,7 +57,7 @@ impl BlockState {
                     levels.push(Level { condition, sample: None, steps: ladder.steps.clone() });
                     floors.push(ladder.floor);
                 }
-                Shape::Pencil(_) => {}
+                Shape::Pencil(_) | Shape::Packed => {}
                 Shape::Levels => {
                     let own =
                         |sample| Level { condition, sample: Some(sample), steps: vec![Step { sample, height: 0.0 }] };
@@ -98,7 +98,7 @@ impl BlockState {
     pub(super) fn bounds(&self, block: &Block, columns: &BlockColumns) -> BlockBounds {
         let start = |shape: &Shape| match shape {
             Shape::Ladder(_) => Floors::Common(0.0),
-            Shape::Pencil(_) => Floors::Each(vec![f64::NEG_INFINITY; block.samples]),
+            Shape::Pencil(_) | Shape::Packed => Floors::Each(vec![f64::NEG_INFINITY; block.samples]),
             Shape::Levels => Floors::Each(vec![0.0; block.samples]),
         };
         let mut floors: Vec<Floors> = columns.conditions.iter().map(|own| start(&own.shape)).collect();

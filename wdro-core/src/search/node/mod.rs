@@ -92,6 +92,41 @@ impl Node {
         ranges
     }
 
+    /// Visits each of the skeleton's columns that the node has a range for.
+    pub fn for_each_range(&self, context: &Context, mut visit: impl FnMut(usize, Interval)) {
+        for narrowed in self.narrowed.iter() {
+            if let Quantity::Column(column) = narrowed.quantity {
+                visit(column, narrowed.range);
+            }
+        }
+        self.for_each_block_range(context, visit);
+    }
+
+    /// The same for the blocks' columns alone.
+    pub fn for_each_block_range(&self, context: &Context, mut visit: impl FnMut(usize, Interval)) {
+        for BlockView { columns, state, .. } in self.views(context).filter(|view| view.columns.packing.is_none()) {
+            visit(columns.threshold, state.window);
+            visit(columns.count, Interval::new(state.counts.fewest as f64, state.counts.most as f64));
+            visit(columns.length, Interval::new(state.least_length, context.skeleton.bounds(columns.length).upper));
+            for (sample, fate) in state.fates.iter().enumerate() {
+                let range = match fate {
+                    Fate::Open => Interval::new(0.0, 1.0),
+                    Fate::Kept => Interval::point(0.0),
+                    Fate::GivenUp => Interval::point(1.0),
+                };
+                visit(columns.given_up(sample), range);
+            }
+            for (level, &floor) in state.levels.iter().zip(&state.floors) {
+                if let Some(ladder) = columns.conditions[level.condition].ladder() {
+                    visit(ladder.level, Interval::at_least(floor));
+                }
+            }
+            for (own, &lengths) in columns.conditions.iter().zip(&state.lengths) {
+                own.length.into_iter().for_each(|length| visit(length, lengths));
+            }
+        }
+    }
+
     pub fn narrowed(&self) -> &[Narrowed] {
         &self.narrowed
     }

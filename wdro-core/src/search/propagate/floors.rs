@@ -21,13 +21,15 @@ impl Propagator for RisingFloors {
 
 fn narrow(block: &Block, columns: &BlockColumns, state: &mut BlockState) -> Result<(), Empty> {
     let left = state.left(block).ok_or(Empty)?;
-    // A pencil has no levels to go by, and under a type-∞ ball a sample is lost while its slack is still positive.
+    // A pencil or a packing has no levels to go by, and under a type-∞ ball a sample is lost while its slack is still positive.
     let has_reach = block.conditions.iter().any(|condition| condition.rooms().is_some_and(|rooms| rooms.reach > 0.0));
-    let mut exposed = vec![has_reach || columns.has_pencils(); state.fates.len()];
+    let mut exposed = vec![has_reach || columns.has_pencils() || columns.packing.is_some(); state.fates.len()];
     for (position, level) in state.levels.iter().enumerate() {
         let window = state.window_in_slack(block, level.condition);
-        let by_base =
-            if level.sample.is_none() { state.least_bases[level.condition] - window.upper } else { f64::NEG_INFINITY };
+        // In SCIP's tree a ladder's level stops at its top.
+        let by_base = columns.conditions[level.condition]
+            .ladder()
+            .map_or(f64::NEG_INFINITY, |ladder| (state.least_bases[level.condition] - window.upper).min(ladder.top()));
         let floor = state.floor(&level.steps, window.upper, state.floors[position].max(by_base), left);
         state.floors[position] = floor;
         // A sample is given up only if its slack is negative, and so more than the threshold below the threshold.

@@ -7,6 +7,7 @@ mod extremes;
 mod floors;
 mod hopeless;
 mod lengths;
+mod packed;
 mod pairwise;
 mod peeling;
 mod probing;
@@ -72,6 +73,7 @@ impl Propagators {
         Self(vec![
             Box::new(distance::DistanceScreen),
             Box::new(hopeless::Hopeless),
+            Box::new(packed::Packed),
             Box::new(lengths::Lengths),
             Box::new(budget::Budget),
             Box::new(covers::Covers),

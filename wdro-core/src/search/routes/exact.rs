@@ -4,15 +4,19 @@ use super::convex::{solve_convex, warm_start};
 use super::homogeneous::homogenized;
 use super::priced::price_the_parts;
 use crate::error::Result;
-use crate::reformulate::BlockBounds;
+use crate::reformulate::{Block, BlockBounds};
 use crate::search::blame::Blame;
 use crate::search::convex::Restriction;
+use crate::search::guest::search_in_scip;
 use crate::search::heuristics::{descend, heuristics};
 use crate::search::node::Node;
 use crate::search::propagate::{Effort, Propagators, bound_root};
 use crate::search::state::{Bound, Context, SearchOptions, Unjudged};
-use crate::search::tree::{Integers, search};
+use crate::search::tree::{Tenure, search};
 use crate::statistics::Phase;
+
+/// With no more integers than this, our own tree often ends before SCIP has got under way.
+const HANDFUL: usize = 12;
 
 /// `start` is a decision that was good for a neighbouring problem.
 pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bound> {
@@ -23,14 +27,16 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     if !context.options.devices.heuristics {
         return search_tree(restriction, propagators.root(context));
     }
-    let convex = if context.is_curved { Bound::NONE } else { warm_start(&mut restriction)? };
+    // With integers the approximation is about as hard as the problem.
+    let convex =
+        if context.is_curved || !context.integers.is_empty() { Bound::NONE } else { warm_start(&mut restriction)? };
     context.begin(Phase::Start);
     let mut root = propagators.root(context);
     if root.is_convex() && convex.value >= context.cutoff() {
         return Ok(convex);
     }
     root.if_convex = convex;
-    if convex == Bound::EMPTY && context.integers.is_empty() {
+    if convex == Bound::EMPTY {
         root.raise(bound_by_homogenizing(&mut restriction)?);
     }
     propagators.before_lp(context, &mut root);
@@ -45,28 +51,49 @@ pub(crate) fn solve_exact(context: &Context, start: Option<&[f64]>) -> Result<Bo
     if price_the_parts(&mut restriction, &mut root, solve_exact)? && root.is_cut_off(context) {
         return Ok(root.bound());
     }
-    // Blame finds better decisions, and sooner.
-    if !Blame::suits(context) {
+    // Blame finds better decisions, and sooner. So does SCIP's tree, unless the samples are most of its work.
+    let is_left_to_the_tree = Blame::suits(context) || is_for_scip(context) && !has_long_tails(context);
+    if !is_left_to_the_tree {
         heuristics(context).iter_mut().try_for_each(|heuristic| heuristic.at_start(&mut restriction, &root))?;
         context.log(format_args!("local search"), f64::NEG_INFINITY);
     }
     search_tree(restriction, root)
 }
 
-/// Few integers are branched on here first. SCIP takes over where there are many, or where that does not finish.
+/// Our own tree comes first wherever it may do better, or finish at once with a bound that is checked. It also takes over
+/// what SCIP's has left unproven.
 fn search_tree(restriction: Restriction, root: Node) -> Result<Bound> {
     let context = restriction.context;
-    if context.is_curved {
-        return search(restriction, root, Integers::Here);
+    let is_over = |bound: Bound| bound.value >= context.cutoff() || context.clock.is_up() || context.was_stopped();
+    let mut bound = if is_for_scip(context) {
+        search_in_scip(restriction, root.clone())?
+    } else if context.integers.is_empty() {
+        return search(restriction, root, Tenure::ToTheEnd);
+    } else {
+        let own = search(restriction, root.clone(), Tenure::Probation)?;
+        if is_over(own) { own } else { own.best(search_in_scip(Restriction::new(context)?, root.clone())?) }
+    };
+    if !is_over(bound) {
+        bound = bound.best(search(Restriction::new(context)?, root, Tenure::ToTheEnd)?);
     }
-    if context.options.devices.hand_off || !context.has_few_integers() {
-        return search(restriction, root, Integers::Scip);
-    }
-    let first = search(restriction, root.clone(), Integers::Here)?;
-    if first.value >= context.cutoff() || context.integers.is_empty() || context.clock.is_up() {
-        return Ok(first);
-    }
-    Ok(first.best(search(Restriction::new(context)?, root, Integers::Scip)?))
+    Ok(bound)
+}
+
+/// Whether our own tree is not even tried. Where normals vary it may have better things to branch on than the integers.
+fn is_for_scip(context: &Context) -> bool {
+    let is_plain = |(position, block): (usize, &Block)| {
+        !block.varies() && !block.is_curved() || context.listing(position).is_some()
+    };
+    // Raw parameters are meant for SCIP's search.
+    let handful = if context.options.parameters.is_empty() { HANDFUL } else { 0 };
+    context.options.devices.in_scip
+        || context.integers.len() > handful && context.problem.blocks.iter().enumerate().all(is_plain)
+}
+
+/// Whether the samples that can bind have more rows than the problem has columns.
+fn has_long_tails(context: &Context) -> bool {
+    let rows = context.problem.blocks.iter().map(|block| block.rule.most_below() * block.conditions.len());
+    rows.sum::<usize>() > context.problem.program.columns.len()
 }
 
 /// For a continuous problem whose convex approximation is infeasible, so that no decision has a zero normal. Either

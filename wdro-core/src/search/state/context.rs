@@ -16,7 +16,8 @@ use crate::model::Kind;
 use crate::program::Column;
 use crate::reformulate::Problem;
 use crate::scip::LpOutcome;
-use crate::search::lp::{Audit, BlockColumns, Demand, Master, RankOne, Reach, Skeleton};
+use crate::search::lp::{Audit, BlockColumns, Demand, Master, Reach, Shapes, Skeleton};
+use crate::search::packing::Listing;
 use crate::statistics::Phase;
 use crate::tolerance::{FAINT_OBJECTIVE, FAR, FINEST_GAP, INTEGRALITY, VAST_INTEGER};
 
@@ -29,7 +30,7 @@ pub(crate) struct Incumbent {
 
 pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
-    /// Whether the problem is. No restriction then proves a bound, and SCIP can take no part of it.
+    /// Whether the problem is. No restriction then proves a bound, and it has no program.
     pub is_curved: bool,
     pub has_pencils: bool,
     pub options: &'a SearchOptions,
@@ -56,9 +57,7 @@ impl<'a> Context<'a> {
         let (columns, halt) = (problem.program.columns.iter().enumerate(), Cancel::new());
         let integers: Vec<usize> =
             columns.filter(|(_, column)| column.domain.kind == Kind::Integer).map(|(j, _)| j).collect();
-        let is_for_scip = !problem.is_curved() && (options.devices.hand_off || integers.len() > FEW_INTEGERS);
-        let rank_one = if options.devices.pencils && !is_for_scip { RankOne::Pencil } else { RankOne::Levels };
-        let skeleton = Skeleton::new(problem, rank_one);
+        let skeleton = Skeleton::new(problem, if options.devices.shapes { Shapes::Special } else { Shapes::Levels });
         Self {
             problem,
             is_curved: problem.is_curved(),
@@ -87,6 +86,16 @@ impl<'a> Context<'a> {
 
     pub fn has_levels(&self) -> bool {
         self.skeleton.blocks.iter().any(BlockColumns::has_levels)
+    }
+
+    pub fn has_packings(&self) -> bool {
+        self.skeleton.blocks.iter().any(|columns| columns.packing.is_some())
+    }
+
+    /// The sets of a block that is a packing, unless there are too many to list.
+    pub fn listing(&self, block: usize) -> Option<&Listing> {
+        let packing = self.skeleton.blocks[block].packing.as_ref().filter(|_| self.options.devices.listings)?;
+        packing.listing(&self.problem.blocks[block], &self.clock)
     }
 
     /// Whether the tree splits continuous quantities other than thresholds.

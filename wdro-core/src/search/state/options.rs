@@ -35,8 +35,8 @@ impl Default for SearchOptions {
 
 impl SearchOptions {
     /// For a search that writes a program, in which every sample needs a big-M.
-    pub fn without_pencils(self) -> Self {
-        Self { devices: Devices { pencils: false, ..self.devices }, ..self }
+    pub fn with_levels_only(self) -> Self {
+        Self { devices: Devices { shapes: false, ..self.devices }, ..self }
     }
 
     /// For a search within this one, of which the user sees only the statistics.
@@ -62,16 +62,26 @@ pub(crate) struct Devices {
     pub tightening: bool,
     /// Split the threshold's range.
     pub windows: bool,
-    /// Treat a normal that depends on one feature as a pencil.
-    pub pencils: bool,
+    /// Treat a normal that depends on one feature as a pencil, and a block of binaries as a packing.
+    pub shapes: bool,
+    /// List the sets of a packing, where they are few.
+    pub listings: bool,
     /// Bound a block of ladders by blame, before any path cut.
     pub blame: bool,
-    /// Give every open window to SCIP, as is done for a model with many integers.
-    pub hand_off: bool,
+    /// Search in SCIP's tree from the start, with or without integers.
+    pub in_scip: bool,
 }
 
 impl Default for Devices {
     fn default() -> Self {
-        Self { heuristics: true, tightening: true, windows: true, pencils: true, blame: true, hand_off: false }
+        Self {
+            heuristics: true,
+            tightening: true,
+            windows: true,
+            shapes: true,
+            listings: true,
+            blame: true,
+            in_scip: false,
+        }
     }
 }

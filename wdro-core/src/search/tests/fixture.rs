@@ -62,7 +62,7 @@ pub fn canonical_point(context: &Context, x: [f64; 2], grace: f64) -> Option<Poi
 }
 
 /// The least `t` with `εN·t − Σ (t − slack⁺)⁺ ≥ need`. That function is linear between one slack and the next.
-fn least_threshold(slacks: &[f64], mass: f64, need: f64) -> Option<f64> {
+pub fn least_threshold(slacks: &[f64], mass: f64, need: f64) -> Option<f64> {
     let mut clipped: Vec<f64> = slacks.iter().map(|slack| slack.max(0.0)).collect();
     clipped.sort_by(f64::total_cmp);
     let threshold = |below: usize| (need - clipped[..below].iter().sum::<f64>()) / (mass - below as f64);

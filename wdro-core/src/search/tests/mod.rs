@@ -7,6 +7,7 @@ mod cuts;
 pub(super) mod fixture;
 mod heuristics;
 mod layering;
+mod packings;
 mod problems;
 mod proofs;
 mod propagation;

@@ -3,40 +3,52 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::queue::Queue;
-use super::worker::{Integers, Sequel, Worker};
+use super::worker::{Sequel, Worker};
 use crate::error::Result;
-use crate::search::branch::{Branching, On};
+use crate::search::branch::On;
 use crate::search::convex::Restriction;
+use crate::search::heuristics::heuristics;
 use crate::search::node::Node;
 use crate::search::state::{Bound, Context};
 use crate::statistics::Phase;
 
-/// Branchings on integers after which the tree gives way to SCIP.
-const INTEGER_BRANCHINGS: usize = 20_000;
+/// The first branchings, by which a tree on probation is judged.
+const PROBATION: usize = 200;
 /// A worker goes on with a child whose bound lies within this share of the gap above the least. That saves restoring
 /// the LP.
 const PLUNGE: f64 = 0.1;
+
+/// How long the tree goes on, if the time allows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tenure {
+    ToTheEnd,
+    /// It stops if most of its first branchings are on integers, which SCIP handles better.
+    Probation,
+}
 
 struct Crew<'a> {
     context: &'a Context<'a>,
     queue: Queue,
     nodes: AtomicUsize,
-    integer_branchings: AtomicUsize,
+    tenure: Tenure,
+    branchings: AtomicUsize,
+    /// Of the first branchings.
+    on_integers: AtomicUsize,
 }
 
 /// Searches from a root. The calling thread works too, with the restriction that it has warmed up.
-pub(crate) fn search<'a>(restriction: Restriction<'a>, root: Node, integers: Integers) -> Result<Bound> {
+pub(crate) fn search<'a>(restriction: Restriction<'a>, root: Node, tenure: Tenure) -> Result<Bound> {
     let context = restriction.context;
-    let crew =
-        Crew { context, queue: Queue::new(), nodes: AtomicUsize::new(0), integer_branchings: AtomicUsize::new(0) };
+    let [nodes, branchings, on_integers] = Default::default();
+    let crew = Crew { context, queue: Queue::new(), nodes, tenure, branchings, on_integers };
     context.begin(Phase::Root);
-    let mut first = Worker::new(restriction, integers)?;
+    let mut first = Worker::new(restriction, heuristics(context))?;
     crew.queue.push(crew.process(&mut first, root)?);
 
     context.begin(Phase::Tree);
     let helpers = if crew.queue.len() > 1 { context.options.threads - 1 } else { 0 };
     let halting = |result: Result<()>| result.inspect_err(|_| crew.queue.halt());
-    let help = || crew.work(&mut Worker::new(Restriction::new(context)?, integers)?);
+    let help = || crew.work(&mut Worker::new(Restriction::new(context)?, heuristics(context))?);
     std::thread::scope(|scope| {
         let helpers: Vec<_> = (0..helpers).map(|_| scope.spawn(|| halting(help()))).collect();
         let own = halting(crew.work(&mut first));
@@ -72,9 +84,8 @@ impl Crew<'_> {
     }
 
     fn must_stop(&self) -> bool {
-        let is_for_scip =
-            self.integer_branchings.load(Ordering::Relaxed) > INTEGER_BRANCHINGS && !self.context.is_curved;
-        is_for_scip || self.context.clock.is_up()
+        let has_failed = self.tenure == Tenure::Probation && 2 * self.on_integers.load(Ordering::Relaxed) > PROBATION;
+        has_failed || self.context.clock.is_up()
     }
 
     fn is_near_the_best(&self, node: &Node) -> bool {
@@ -92,18 +103,17 @@ impl Crew<'_> {
             self.report(&node);
             worker.process(&mut node)?
         };
-        if let Some(cutoff) = worker.take_trimmed() {
-            self.queue.close(Bound::checked(cutoff));
-        }
+        self.queue.close(worker.take_trimmed());
         Ok(match outcome {
             Sequel::Closed => {
                 self.queue.close(node.bound());
                 Vec::new()
             }
             Sequel::Paused => vec![node],
-            Sequel::Split(Branching { children, on, .. }) => {
-                self.integer_branchings.fetch_add(usize::from(on == On::Integer), Ordering::Relaxed);
-                children
+            Sequel::Split(branching) => {
+                let is_early = self.branchings.fetch_add(1, Ordering::Relaxed) < PROBATION;
+                self.on_integers.fetch_add(usize::from(is_early && branching.on == On::Integer), Ordering::Relaxed);
+                branching.children
             }
         })
     }

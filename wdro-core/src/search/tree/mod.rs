@@ -5,5 +5,5 @@ mod queue;
 mod trial;
 mod worker;
 
-pub(super) use crew::search;
-pub(super) use worker::Integers;
+pub(super) use crew::{Tenure, search};
+pub(super) use worker::{Sequel, Worker};

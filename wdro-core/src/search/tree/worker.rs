@@ -5,8 +5,8 @@ use crate::error::Result;
 use crate::search::blame::Blame;
 use crate::search::branch::{self, Branching, Scene};
 use crate::search::convex::{Restriction, Rigour, certify, look_for_direction};
-use crate::search::delegate::{hand_off, solve_choice};
-use crate::search::heuristics::{Heuristic, heuristics};
+use crate::search::delegate::solve_choice;
+use crate::search::heuristics::Heuristic;
 use crate::search::node::Node;
 use crate::search::propagate::{Change, Propagators, Visit};
 use crate::search::relaxation::{Patience, Relaxation, Relaxed};
@@ -19,17 +19,8 @@ const WITH_DENSE_CUTS: Patience = Patience::Progress { rounds: 1, share: 0.3 };
 /// So many nodes whose LP gave no proof are split, in the hope that their children's will. Any more are left unproven.
 const MOST_TROUBLES: usize = 500;
 
-/// Who branches on the user's integers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Integers {
-    /// This tree, which stops short if that takes too many branchings.
-    Here,
-    /// SCIP, which is given each window that stays open.
-    Scip,
-}
-
 /// What becomes of a node.
-pub(super) enum Sequel {
+pub(crate) enum Sequel {
     /// It leaves the search with the bound that it has, whether or not that reaches the cutoff.
     Closed,
     /// It goes back to the queue.
@@ -37,9 +28,8 @@ pub(super) enum Sequel {
     Split(Branching),
 }
 
-pub(super) struct Worker<'a> {
+pub(crate) struct Worker<'a> {
     context: &'a Context<'a>,
-    integers: Integers,
     relaxation: Relaxation<'a>,
     restriction: Restriction<'a>,
     propagators: Propagators,
@@ -51,16 +41,13 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(restriction: Restriction<'a>, integers: Integers) -> Result<Self> {
+    pub fn new(restriction: Restriction<'a>, heuristics: Vec<Box<dyn Heuristic>>) -> Result<Self> {
         let context = restriction.context;
-        let (relaxation, propagators, heuristics) =
-            (Relaxation::new(context)?, Propagators::new(), heuristics(context));
         Ok(Self {
             context,
-            integers,
-            relaxation,
+            relaxation: Relaxation::new(context)?,
             restriction,
-            propagators,
+            propagators: Propagators::new(),
             heuristics,
             blame: Blame::suits(context).then(|| Blame::new(context)).transpose()?,
             trials: Trials::default(),
@@ -77,7 +64,7 @@ impl<'a> Worker<'a> {
             if node.is_cut_off(context) {
                 return Ok(Sequel::Closed);
             }
-            if self.is_leaf(node) && self.integers == Integers::Here {
+            if self.is_leaf(node) {
                 return self.solve_leaf(node);
             }
 
@@ -119,9 +106,23 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// If parts of a node have been removed since the last call, the cutoff that they were known to reach.
-    pub fn take_trimmed(&mut self) -> Option<f64> {
-        self.trimmed.take()
+    /// The same, for as many turns as the node needs. It is paused only once the time is up.
+    pub fn finish(&mut self, node: &mut Node) -> Result<Sequel> {
+        loop {
+            match self.process(node)? {
+                Sequel::Paused if !self.context.clock.is_up() => {}
+                sequel => return Ok(sequel),
+            }
+        }
+    }
+
+    pub fn restriction(&mut self) -> &mut Restriction<'a> {
+        &mut self.restriction
+    }
+
+    /// A bound on the parts of nodes that have been removed since the last call: the cutoff that they were known to reach.
+    pub fn take_trimmed(&mut self) -> Bound {
+        Bound::checked(self.trimmed.take().unwrap_or(f64::INFINITY))
     }
 
     /// Once blame has left a node to the cuts, they keep its descendants.
@@ -164,12 +165,6 @@ impl<'a> Worker<'a> {
     }
 
     fn branch(&mut self, node: &mut Node) -> Result<Sequel> {
-        if self.integers == Integers::Scip {
-            node.snapshot = self.relaxation.leave();
-            let bound = hand_off(&mut self.restriction, node, self.relaxation.master.probe().values)?;
-            node.raise(bound);
-            return Ok(Sequel::Closed);
-        }
         let offers = branch::at_optimum(self.scene(node));
         if !offers.is_empty() {
             return self.split(node, offers);
@@ -237,10 +232,10 @@ impl<'a> Worker<'a> {
     }
 
     fn split(&mut self, node: &mut Node, mut offers: Vec<Branching>) -> Result<Sequel> {
-        let snapshot = self.relaxation.leave();
+        node.snapshot = self.relaxation.leave();
         for child in offers.iter_mut().flat_map(|offer| &mut offer.children) {
             child.raise(node.bound());
-            child.snapshot = snapshot.clone();
+            child.snapshot = node.snapshot.clone();
         }
         let chosen = match offers.len() {
             0 | 1 => offers.pop(),

@@ -25,12 +25,13 @@ fn check(spec: &Spec, label: &str) -> bool {
     assert!(solution.is_optimal() && witness::is_safe(spec, &solution.decision, 1e-11), "{label}: {solution}");
     assert!(found <= least + tolerance, "{label}: {solution}\nbut a decision costs {least}");
 
-    let without_pencils = with(Devices { pencils: false, ..Devices::default() });
+    let without_pencils = with(Devices { shapes: false, ..Devices::default() });
     for (what, spec, factor, gap, options) in [
         ("no heuristics", spec, 1.0, GAP, with(Devices { heuristics: false, ..Devices::default() }).threads(3)),
         // Without them, the last digits are slow where the optimum is safe on the whole box.
         ("no pencils", spec, 1.0, 25.0 * GAP, without_pencils),
         ("no tightening", spec, 1.0, GAP, with(Devices { tightening: false, ..Devices::default() })),
+        ("in SCIP's tree", spec, 1.0, GAP, with(Devices { in_scip: true, ..Devices::default() })),
         ("small units", &spec.in_units(1e-6), 1e-6, GAP, Options::new()),
         ("large units", &spec.in_units(1e6), 1e6, GAP, Options::new()),
     ] {
@@ -86,9 +87,5 @@ classes! {
 
 #[test]
 fn unequal_and_unbounded() {
-    check_all(|seed| Spec {
-        upper: f64::INFINITY,
-        integer: false,
-        ..Spec::new(Class::Unequal, Ball::Wasserstein, seed)
-    });
+    check_all(|seed| Spec { upper: f64::INFINITY, integers: 0, ..Spec::new(Class::Unequal, Ball::Wasserstein, seed) });
 }

@@ -3,17 +3,25 @@
 //! `WDRO_SEEDS` sets how many seeds each class gets.
 
 mod curved;
+mod integers;
 mod oracle;
 mod spec;
 mod witness;
 
-use spec::{Ball, Class, Spec};
+use spec::{Ball, Class, Guise, Spec};
 
 use crate::search::Devices;
 use crate::{Error, Method, Options, Solution};
 
-const NONE: Devices =
-    Devices { heuristics: false, tightening: false, windows: false, pencils: false, blame: false, hand_off: false };
+const NONE: Devices = Devices {
+    heuristics: false,
+    tightening: false,
+    windows: false,
+    shapes: false,
+    listings: false,
+    blame: false,
+    in_scip: false,
+};
 
 fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("WDRO_SEEDS").map_or(12, |count| count.parse().unwrap())
@@ -67,14 +75,32 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
             ("cuts alone", with(NONE)),
             ("windows", with(Devices { windows: true, ..NONE })),
             ("screening", with(Devices { tightening: true, ..NONE })),
-            ("pencils", with(Devices { pencils: true, ..NONE })),
+            ("pencils", with(Devices { shapes: true, ..NONE })),
             ("blame", with(Devices { blame: true, ..NONE })),
-            ("hand-off", with(Devices { hand_off: true, blame: false, heuristics: false, ..Devices::default() })),
+            ("cuts alone in SCIP's tree", with(Devices { in_scip: true, ..NONE })),
         ] {
             assert_exact(&spec, &options, least, &label(what));
         }
         if class != Class::Free {
             assert_exact(&spec, &Options::new().method(Method::BigM), least, &label("big-M"));
+        }
+
+        let (in_scip, mut wild) = (with(Devices { in_scip: true, blame: false, ..Devices::default() }), spec.clone());
+        wild.samples[0].iter_mut().for_each(|value| *value *= 1e3);
+        for (what, spec, least) in [
+            ("plain", spec.clone(), least),
+            ("rescaled", spec.in_units(1e6), 1e6 * least),
+            (
+                "dear slack",
+                Spec { guise: Guise::DearSlack, ..spec.clone() },
+                if least.is_finite() { least } else { f64::NAN },
+            ),
+            ("huge bounds", Spec { guise: Guise::HugeBounds, ..spec.clone() }, least),
+            ("wild sample", wild.clone(), oracle::least_cost(&wild)),
+        ] {
+            if !least.is_nan() {
+                assert_exact(&spec, &in_scip, least, &label(&format!("in SCIP's tree, {what}")));
+            }
         }
 
         let mut reversed = spec.clone();
@@ -98,14 +124,15 @@ fn agrees_with_enumeration(class: Class, ball: Ball) {
 /// With too many samples to enumerate, the trees are deep. The plainest search is then the reference for the others.
 fn deep_searches_agree(class: Class, ball: Ball) {
     for seed in seeds().step_by(3) {
-        let spec = Spec::with_more_samples(class, ball, seed + 1000, if class == Class::Two { 7 } else { 14 });
+        let spec = Spec::sized(class, ball, seed + 1000, if class == Class::Two { 7 } else { 14 }, 0);
         let least = match spec.model().solve_with(&with(NONE).gap(1e-7)) {
             Ok(solution) => cost(&spec, &solution),
             Err(Error::Infeasible { .. }) => f64::INFINITY,
             Err(Error::Unbounded { .. }) => f64::NEG_INFINITY,
             Err(error) => panic!("{class:?} {ball:?} seed {seed}: {error}"),
         };
-        for devices in [Devices::default(), Devices { heuristics: false, ..Devices::default() }] {
+        let unaided = Devices { heuristics: false, ..Devices::default() };
+        for devices in [Devices::default(), unaided, Devices { in_scip: true, blame: false, ..unaided }] {
             assert_exact(&spec, &with(devices), least, &format!("{class:?} {ball:?} deep seed {seed}, {devices:?}"));
         }
     }

@@ -147,7 +147,8 @@ fn add_chance(conic: &mut Conic, spec: &Spec, chance: &Chance, given_up: u32) {
     conic.nonnegative(budget, 0.0);
 }
 
-/// The optimum as a cost to minimise: ∞ if infeasible, −∞ if unbounded, and NaN if Clarabel failed.
+/// The optimum as a cost to minimise: ∞ if infeasible, −∞ if unbounded, and NaN if Clarabel failed. At most one variable
+/// may be an integer.
 pub fn least_cost(spec: &Spec) -> f64 {
     let (n, count) = (spec.cost.len(), spec.samples.len());
     let mut patterns: Vec<Vec<u32>> = vec![Vec::new()];
@@ -159,7 +160,7 @@ pub fn least_cost(spec: &Spec) -> f64 {
     }
     let cost: Vec<f64> = spec.cost.iter().map(|cost| if spec.maximize { -cost } else { *cost }).collect();
     let firsts: Vec<Option<f64>> =
-        if spec.integer { (0..=spec.upper as u8).map(|v| Some(v.into())).collect() } else { vec![None] };
+        if spec.integers == 1 { (0..=spec.upper as u8).map(|v| Some(v.into())).collect() } else { vec![None] };
     let mut least = f64::INFINITY;
     for (pattern, first) in patterns.iter().flat_map(|pattern| firsts.iter().map(move |first| (pattern, first))) {
         let mut conic = Conic { columns: n, ..Conic::default() };

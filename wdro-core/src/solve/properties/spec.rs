@@ -39,6 +39,16 @@ pub enum Ball {
     Variation,
 }
 
+/// A way to state the model that changes neither its decisions nor, if it has any, its optimum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Guise {
+    Plain,
+    /// One more variable relaxes every condition, at a huge cost.
+    DearSlack,
+    /// The variables' bounds are huge, and rows hold the true ones.
+    HugeBounds,
+}
+
 /// Safe when `constant + x·on_x + Σ_k ξ_k·(on_xi[k] + x·on_both[k]) ≥ 0`.
 #[derive(Clone, Debug)]
 pub struct Condition {
@@ -63,8 +73,9 @@ pub struct Chance {
 pub struct Spec {
     pub lower: f64,
     pub upper: f64,
-    /// The first variable is an integer, from 0 to `upper`.
-    pub integer: bool,
+    /// So many of the first variables are integers.
+    pub integers: usize,
+    pub guise: Guise,
     pub cost: Vec<f64>,
     pub maximize: bool,
     /// `‖x‖₂` is at most this.
@@ -77,14 +88,14 @@ pub struct Spec {
 
 impl Spec {
     pub fn new(class: Class, ball: Ball, seed: u64) -> Self {
-        Self::with_more_samples(class, ball, seed, 0)
+        Self::sized(class, ball, seed, 0, 0)
     }
 
-    pub fn with_more_samples(class: Class, ball: Ball, seed: u64, more: usize) -> Self {
+    pub fn sized(class: Class, ball: Ball, seed: u64, more_samples: usize, more_variables: usize) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let n = rng.random_range(2..4);
+        let n = more_variables + rng.random_range(2..4);
         let dim = if class == Class::SharedNorm { 2 * n } else { n };
-        let count = more + if class == Class::Two { 5 } else { rng.random_range(5..9) };
+        let count = more_samples + if class == Class::Two { 5 } else { rng.random_range(5..9) };
         // Coarse values make ties common, and an outlier now and then makes giving up worthwhile.
         let mut draw = |low: f64, high: f64| (rng.random_range(low..high) * 20.0_f64).round() / 20.0;
         let centre = if class == Class::Free { 0.0 } else { 1.2 };
@@ -153,7 +164,8 @@ impl Spec {
         Self {
             lower: if class == Class::Free { f64::NEG_INFINITY } else { 0.0 },
             upper: if boxed { 4.0 } else { f64::INFINITY },
-            integer: boxed && seed % 4 == 1,
+            integers: usize::from(boxed && seed % 4 == 1),
+            guise: Guise::Plain,
             maximize: matches!(class, Class::SharedNorm | Class::Free),
             reach: (boxed && seed % 5 == 2).then_some(3.0),
             cost,
@@ -184,7 +196,7 @@ impl Spec {
         let mut spec = self.clone();
         spec.samples.iter_mut().flatten().for_each(|value| *value *= factor);
         spec.walls.iter_mut().flatten().for_each(|value| *value *= factor);
-        let scales_x = !spec.integer && spec.chances.iter().flat_map(|c| &c.conditions).all(|c| !c.varies());
+        let scales_x = spec.integers == 0 && spec.chances.iter().flat_map(|c| &c.conditions).all(|c| !c.varies());
         for chance in &mut spec.chances {
             chance.radius *= if chance.ball == Ball::Variation { 1.0 } else { factor };
             for condition in &mut chance.conditions {
@@ -203,16 +215,24 @@ impl Spec {
     pub fn model(&self) -> Model {
         let ξ = RandomVector::from_rows(&self.samples).unwrap();
         let mut model = Model::new();
-        let x = model.array("x", 0..self.cost.len(), |_| Bounds::free().at_least(self.lower).at_most(self.upper));
+        let is_huge = self.guise == Guise::HugeBounds && self.upper.is_finite();
+        let (lower, upper) = if is_huge { (-1e10, 1e10) } else { (self.lower, self.upper) };
+        let x = model.array("x", 0..self.cost.len(), |_| Bounds::free().at_least(lower).at_most(upper));
         let x: Vec<Var> = x.iter().collect();
-        if self.integer {
-            model.set_integer(x[0]);
+        x[..self.integers].iter().for_each(|&x| model.set_integer(x));
+        for &x in x.iter().filter(|_| is_huge) {
+            model.add(Constraint::at_most(x, self.upper));
+            model.add(Constraint::at_most(self.lower, x));
+        }
+        let mut relief = Linear::from(0.0);
+        if self.guise == Guise::DearSlack {
+            relief += model.array("relief", 0..1, |_| Bounds::free().at_least(0.0)).sum();
         }
         let dot = |values: &[f64]| values.iter().zip(&x).map(|(&value, &x)| value * x).sum::<Linear>();
         if self.maximize {
-            model.maximize(dot(&self.cost))
+            model.maximize(dot(&self.cost) - 1e10 * &relief)
         } else {
-            model.minimize(dot(&self.cost))
+            model.minimize(dot(&self.cost) + 1e10 * &relief)
         }
         if let Some(reach) = self.reach {
             model.add(Constraint::at_most(Convex::norm(Norm::L2, x.iter().copied()), reach));
@@ -227,7 +247,7 @@ impl Spec {
         for chance in &self.chances {
             let slack = |c: &Condition| {
                 let random = (0..ξ.dim()).map(|k| (dot(&c.on_both[k]) + c.on_xi[k]) * ξ[k]).sum::<BiAffine>();
-                SafetySet::at_least(random + dot(&c.on_x) + c.constant, 0)
+                SafetySet::at_least(random + dot(&c.on_x) + &relief + c.constant, 0)
             };
             let metric = Norm::Lp(chance.exponent).weighted(chance.weights.clone());
             let ambiguity = match chance.ball {

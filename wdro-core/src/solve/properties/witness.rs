@@ -94,7 +94,7 @@ pub fn least_cost(spec: &Spec, hint: Option<&[f64]>) -> f64 {
     let mut near = |centre: &[f64], step: f64| {
         let mut x: Vec<f64> =
             centre.iter().map(|x| (x + step * rng.random_range(-1.0..1.0)).clamp(spec.lower, spec.upper)).collect();
-        x[0] = if spec.integer { x[0].round() } else { x[0] };
+        x[0] = if spec.integers == 1 { x[0].round() } else { x[0] };
         x
     };
     let mut starts: Vec<Vec<f64>> =

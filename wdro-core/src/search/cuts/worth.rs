@@ -1,0 +1,57 @@
+//! The most that a packing's items can be worth at a node, where its sets are too many to list.
+//!
+//! Two sets of prices are tried: the objective's, and what the items weigh in the slacks at the edge of the tail. Either
+//! bound becomes exact as the items whose weights vary most are settled.
+
+use std::sync::Arc;
+
+use super::{CutFamily, if_broken, packings};
+use crate::search::lp::{Cut, Probe};
+use crate::search::node::{BlockView, Node, Quantity};
+use crate::search::packing::Basket;
+use crate::search::select::lowest;
+use crate::search::state::Context;
+
+pub(super) struct GreatestWorths;
+
+impl CutFamily for GreatestWorths {
+    fn separate(&mut self, context: &Context, node: &Node, probe: Probe, cuts: &mut Vec<Arc<Cut>>) {
+        for (view, packing) in packings(context, node, probe) {
+            if context.listing(view.position).is_some() || view.block.is_met_at(probe.values) {
+                continue;
+            }
+            let sides = packing.sides(|column| node.range(context, Quantity::Column(column)));
+            let (basket, shares) = (Basket::new(packing, view.block, &sides), packing.shares(probe.values));
+            let mut gains = vec![0.0; sides.len()];
+            for entry in packing.in_items(&context.problem.program.objective).entries {
+                gains[entry.column] = -entry.value;
+            }
+            let open = packing.switch.map_or(1.0, |switch| probe.values[switch].max(f64::EPSILON));
+            for prices in [gains, packing.burdens(&edge_of_the_tail(view, probe))] {
+                let worth: f64 = prices.iter().zip(&shares).map(|(price, share)| price * share).sum();
+                let most = basket.greatest_worth(&prices, worth / open);
+                cuts.extend(most.and_then(|most| if_broken(packing.row(&prices, most), "worth", probe)));
+            }
+        }
+    }
+
+    fn prefers_trailing_point(&self) -> bool {
+        false
+    }
+}
+
+/// The positions among a packing's slacks of the lowest that the most broken condition has: twice as many as can lie
+/// below the threshold.
+fn edge_of_the_tail(BlockView { block, .. }: BlockView, probe: Probe) -> Vec<usize> {
+    let tail = |m: usize| {
+        let slacks = probe.facing(block, m).slacks();
+        let samples = lowest(&slacks, 2 * block.rule.most_below() + 1);
+        let total: f64 = samples.iter().map(|&sample| slacks[sample]).sum();
+        (total, samples.into_iter().map(|sample| m * block.samples + sample).collect())
+    };
+    (0..block.conditions.len())
+        .map(tail)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, slacks)| slacks)
+        .unwrap_or_default()
+}

@@ -1,0 +1,199 @@
+//! The skeleton as a program for SCIP, and the passage of nodes, points and cuts between the two.
+//!
+//! The program's first columns are the skeleton's own. After them come the samples' columns, less those that are 0 at
+//! every canonical point of the root.
+
+use super::useful::useful_limits;
+use crate::expr::{Affine, Entry, Interval};
+use crate::model::{Domain, Kind};
+use crate::program::{Program, Row};
+use crate::reformulate::Fate;
+use crate::scip::Dependence;
+use crate::search::delegate::is_too_wide;
+use crate::search::lp::Subject;
+use crate::search::node::{BlockView, Node, Quantity};
+use crate::search::state::Context;
+use crate::tolerance::SCIP_BOUND;
+
+pub(super) struct Layout<'a> {
+    pub context: &'a Context<'a>,
+    pub program: Program,
+    /// For each of the program's columns, the skeleton's.
+    columns: Vec<usize>,
+    /// The other way round.
+    positions: Vec<Option<usize>>,
+    /// The problem's columns that cuts name. A ladder's base is not among them: its level stands for it.
+    pub named: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(context: &'a Context<'a>, root: &Node) -> Self {
+        let (skeleton, fixed) = (&context.skeleton, context.skeleton.program.columns.len());
+        let mut layout = Self {
+            context,
+            program: skeleton.program.clone(),
+            columns: (0..fixed).collect(),
+            positions: (0..skeleton.width).map(|column| (column < fixed).then_some(column)).collect(),
+            named: named_columns(context),
+        };
+        root.views(context).for_each(|view| layout.add_block(view));
+        // The LP may be unbounded without the cuts that bind the root's. SCIP has its own limit on the cost.
+        let cuts = root.snapshot.cuts.iter();
+        for cut in cuts.filter(|cut| cut.subject != Subject::Cost && !is_too_wide(&cut.row.entries)) {
+            layout.program.rows.push(Row::nonnegative(String::new(), layout.row(&cut.row)));
+        }
+        for (position, range) in layout.ranges(root).into_iter().enumerate() {
+            layout.confine(position, range);
+        }
+        for (column, limit) in useful_limits(context, root, &layout.named).into_iter().enumerate() {
+            layout.confine(column, Interval::at_most(limit));
+        }
+        layout
+    }
+
+    /// Ends that have crossed by a rounding error come to lie together.
+    fn confine(&mut self, position: usize, range: Interval) {
+        let domain = &mut self.program.columns[position].domain;
+        domain.upper = domain.upper.min(range.upper.max(domain.lower));
+        domain.lower = domain.lower.max(range.lower.min(domain.upper));
+    }
+
+    fn add_block(&mut self, BlockView { block, columns, state, .. }: BlockView) {
+        if let Some(packing) = &columns.packing {
+            // With the switches settled, the facets leave little gap.
+            packing.switch.iter().for_each(|&switch| self.program.columns[switch].priority = 1);
+            return;
+        }
+        let mut matters = vec![columns.ladders().count() < columns.conditions.len(); block.samples];
+        for ladder in columns.ladders() {
+            ladder.steps.iter().for_each(|step| matters[step.sample] = true);
+            // A level that stops at the top keeps every cut, and its bound makes SCIP's own cuts stronger.
+            self.program.columns[ladder.level].domain.upper = ladder.top();
+        }
+        for (sample, (&fate, matters)) in state.fates.iter().zip(matters).enumerate() {
+            if fate == Fate::GivenUp || fate == Fate::Open && matters {
+                let position = self.add_column(columns.given_up(sample), Domain::BINARY, columns.count_row);
+                // The LP says much more about the samples once the user's integers are whole.
+                self.program.columns[position].priority = -1;
+            }
+            if let Some(budget_row) = columns.budget_row.filter(|_| fate != Fate::GivenUp && matters) {
+                self.add_column(columns.shortfall(sample), Domain::NONNEGATIVE, budget_row);
+            }
+        }
+        self.program.columns[columns.count].domain.kind = Kind::Integer;
+    }
+
+    /// A sample's column, which one row counts.
+    fn add_column(&mut self, column: usize, domain: Domain, row: usize) -> usize {
+        let position = self.program.add_column(String::new(), domain);
+        self.program.rows[row].entries.push(Entry::new(position, -1.0));
+        self.positions[column] = Some(position);
+        self.columns.push(column);
+        position
+    }
+
+    /// How the blocks and the cones depend on the program's columns.
+    pub fn dependence(&self) -> Dependence {
+        let problem = self.context.problem;
+        let conditions = problem.blocks.iter().flat_map(|block| &block.conditions);
+        Dependence {
+            direct: self.named.iter().copied().chain(problem.program.columns.len()..self.columns.len()).collect(),
+            through_rows: conditions.flat_map(|condition| &condition.base.entries).map(|entry| entry.column).collect(),
+        }
+    }
+
+    /// A point of the program as values of the skeleton's columns.
+    pub fn values(&self, point: &[f64]) -> Vec<f64> {
+        self.positions.iter().map(|position| position.map_or(0.0, |position| point[position])).collect()
+    }
+
+    /// The other way round.
+    pub fn point(&self, values: &[f64]) -> Vec<f64> {
+        self.columns.iter().map(|&column| values[column]).collect()
+    }
+
+    /// A cut in the program's columns.
+    pub fn row(&self, cut: &Affine) -> Affine {
+        let placed = |entry: &Entry| Some(Entry::new(self.positions[entry.column]?, entry.value));
+        Affine { entries: cut.entries.iter().filter_map(placed).collect(), constant: cut.constant }
+    }
+
+    /// What a node says of the program's columns.
+    pub fn for_each_range(&self, node: &Node, mut visit: impl FnMut(usize, Interval)) {
+        node.for_each_range(self.context, |column, range| {
+            if let Some(position) = self.positions[column] {
+                visit(position, range);
+            }
+        });
+    }
+
+    /// The same as a list.
+    pub fn ranges(&self, node: &Node) -> Vec<Interval> {
+        let mut ranges = vec![Interval::ALL; self.columns.len()];
+        self.for_each_range(node, |position, range| ranges[position] = range);
+        ranges
+    }
+
+    /// Narrows a node to SCIP's ranges: for the blocks' columns, and for these of the problem's.
+    pub fn narrow(&self, node: &mut Node, own: &[usize], in_scip: impl Fn(usize) -> Interval) {
+        let range = |position: usize| {
+            let range = in_scip(position);
+            match self.program.columns[position].domain.kind {
+                Kind::Integer => Interval::new(range.lower.round(), range.upper.round()),
+                Kind::Continuous => {
+                    let room = |end: f64| SCIP_BOUND * end.abs().max(1.0);
+                    Interval::new(range.lower - room(range.lower), range.upper + room(range.upper))
+                }
+            }
+        };
+        for &column in own {
+            let (known, range) = (self.context.skeleton.bounds(column), range(column));
+            if range.lower > known.lower || range.upper < known.upper {
+                node.narrow(self.context, Quantity::Column(column), range);
+            }
+        }
+        for (state, columns) in
+            node.blocks.iter_mut().zip(&self.context.skeleton.blocks).filter(|(_, own)| own.packing.is_none())
+        {
+            state.window = state.window.meet(range(columns.threshold));
+            state.least_length = state.least_length.max(range(columns.length).lower);
+            let counts = range(columns.count);
+            state.counts.fewest = state.counts.fewest.max(counts.lower.ceil() as usize);
+            state.counts.most = state.counts.most.min(counts.upper as usize);
+            for (sample, fate) in state.fates.iter_mut().enumerate().filter(|(_, fate)| **fate == Fate::Open) {
+                let given_up = self.positions[columns.given_up(sample)].map_or(Interval::point(0.0), &in_scip);
+                if given_up.upper < 0.5 {
+                    *fate = Fate::Kept;
+                } else if given_up.lower > 0.5 {
+                    *fate = Fate::GivenUp;
+                }
+            }
+            for (level, floor) in state.levels.iter().zip(&mut state.floors) {
+                if let Some(ladder) = columns.conditions[level.condition].ladder() {
+                    *floor = floor.max(range(ladder.level).lower);
+                }
+            }
+        }
+    }
+}
+
+fn named_columns(context: &Context) -> Vec<usize> {
+    let (problem, mut expressions) = (context.problem, Vec::<&Affine>::new());
+    for (block, columns) in problem.blocks.iter().zip(&context.skeleton.blocks) {
+        for (condition, _) in block.conditions.iter().zip(&columns.conditions).filter(|(_, own)| own.ladder().is_none())
+        {
+            expressions.extend(condition.features.iter().chain([&condition.base]));
+        }
+        expressions.extend(block.normals.iter().flatten());
+        for bundle in &block.bundles {
+            expressions.push(&block.conditions[bundle.condition].base);
+            expressions.extend(bundle.members.iter().flat_map(|member| [&member.base, &member.scale]));
+        }
+    }
+    expressions.extend(problem.program.cones.iter().flat_map(|cone| &cone.entries));
+    let mut columns: Vec<usize> = expressions.iter().flat_map(|e| &e.entries).map(|entry| entry.column).collect();
+    columns.extend(context.skeleton.blocks.iter().filter_map(|own| own.packing.as_ref()?.switch));
+    columns.sort_unstable();
+    columns.dedup();
+    columns
+}

@@ -1,0 +1,100 @@
+//! Searches the decisions near an LP's point: the integers and samples on which it agrees with the incumbent are fixed.
+//!
+//! SCIP's own heuristics of this kind work on a copy of the program, which lacks the handler. What is left open here is
+//! small enough to be written out in full, so that every point that SCIP finds in it is a decision.
+
+use crate::error::Result;
+use crate::expr::Interval;
+use crate::reformulate::{BlockBounds, Counts, Fate, split};
+use crate::search::convex::Restriction;
+use crate::search::delegate::glance;
+use crate::search::heuristics::{polish, rounded_samples};
+use crate::search::node::Node;
+use crate::search::state::{Choice, Context, Incumbent};
+use crate::tolerance::INTEGRALITY;
+
+/// Setting a search up counts as this many LP iterations.
+const SETUP: u64 = 1000;
+
+#[derive(Default)]
+pub(super) struct Neighbourhoods {
+    /// How many searches in a row have found nothing.
+    failures: u64,
+    /// The next waits until SCIP's tree has taken this many LP iterations.
+    due_at: u64,
+}
+
+impl Neighbourhoods {
+    /// `iterations` are those of SCIP's tree so far. A curved block has no program, and a packing only a poor one.
+    pub fn is_due(&self, context: &Context, iterations: u64) -> bool {
+        context.options.devices.heuristics && !context.is_curved && !context.has_packings() && iterations >= self.due_at
+    }
+
+    /// The tree then gets as much work as this has taken, and that again for each failure in a row.
+    pub fn search(
+        &mut self,
+        restriction: &mut Restriction,
+        root: &Node,
+        values: &[f64],
+        iterations: u64,
+    ) -> Result<()> {
+        let (context, best) = (restriction.context, restriction.context.incumbent());
+        let ranges: Vec<Interval> =
+            context.integers.iter().map(|&column| self.range(context, column, values, best.as_ref())).collect();
+        let rounded = rounded_samples(context, root, values);
+        let bounds =
+            between(context, root, &rounded, best.as_ref().map_or(&Choice::none(context.problem), |best| &best.choice));
+        let ends: Vec<[u64; 2]> = ranges.iter().map(|range| [range.lower, range.upper].map(f64::to_bits)).collect();
+        if !context.is_new(&(ends, bounds.iter().map(|own| &own.fates).collect::<Vec<_>>())) {
+            return Ok(());
+        }
+
+        let mut program = split(context.problem, &bounds);
+        for (&column, range) in context.integers.iter().zip(&ranges) {
+            let domain = &mut program.columns[column].domain;
+            (domain.lower, domain.upper) = (domain.lower.max(range.lower), domain.upper.min(range.upper));
+        }
+        let before = context.cost();
+        let work = SETUP + glance(restriction, program)?;
+        if context.cost() < before {
+            self.failures = 0;
+            polish(restriction)?;
+        } else {
+            self.failures += 1;
+        }
+        // The first few tries for a first decision follow each other at once.
+        let is_urgent = context.cost().is_infinite() && self.failures <= 2;
+        self.due_at = iterations + if is_urgent { 0 } else { (1 + self.failures) * work };
+        Ok(())
+    }
+
+    fn range(&self, context: &Context, column: usize, values: &[f64], best: Option<&Incumbent>) -> Interval {
+        let (value, own) = (values[column], context.skeleton.bounds(column));
+        let near = Interval::new((value + INTEGRALITY).floor(), (value - INTEGRALITY).ceil());
+        match best.map(|best| best.candidate.point[column]) {
+            Some(known) => Interval::new(near.lower.min(known), near.upper.max(known)),
+            // Rounding has found nothing. First only what the LP has switched on stays, and then nothing does.
+            None if self.failures == 1 => Interval::new(near.lower, own.upper),
+            None if self.failures == 2 => own,
+            None => near,
+        }
+    }
+}
+
+/// The root's bounds, with each sample settled on which two choices agree.
+fn between(context: &Context, root: &Node, first: &Choice, second: &Choice) -> Vec<BlockBounds> {
+    let mut all: Vec<BlockBounds> = root.block_bounds(context).into_iter().map(BlockBounds::without_far).collect();
+    for ((bounds, first), second) in all.iter_mut().zip(&first.given_up).zip(&second.given_up) {
+        for (sample, fate) in bounds.fates.iter_mut().enumerate().filter(|(_, fate)| **fate == Fate::Open) {
+            *fate = match [first, second].map(|given_up| given_up.binary_search(&sample).is_ok()) {
+                [true, true] => Fate::GivenUp,
+                [false, false] => Fate::Kept,
+                _ => Fate::Open,
+            };
+        }
+        let count = |wanted: Fate| bounds.fates.iter().filter(|&&fate| fate == wanted).count();
+        let fewest = count(Fate::GivenUp).min(bounds.counts.most);
+        bounds.counts = Counts { fewest, most: bounds.counts.most.min(fewest + count(Fate::Open)) };
+    }
+    all
+}

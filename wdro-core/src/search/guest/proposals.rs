@@ -1,0 +1,88 @@
+//! Decisions pass both ways. SCIP's points propose the integers, the local search chooses the samples, and what the
+//! judge admits goes back for SCIP's heuristics to improve on.
+
+use super::layout::Layout;
+use crate::error::Result;
+use crate::scip::Focus;
+use crate::search::convex::{Restriction, Rigour, certify};
+use crate::search::heuristics::descend;
+use crate::search::node::Node;
+use crate::search::state::{Choice, Context, Incumbent};
+use crate::tolerance::ROUGH;
+
+#[derive(Default)]
+pub(super) struct Proposals {
+    /// The cost of the last decision that SCIP was given.
+    shared: Option<f64>,
+}
+
+impl Proposals {
+    /// For an LP's point that no cut removes, and so is all but a decision.
+    pub fn settle(&mut self, layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
+        let choice = layout.context.choice_at(point);
+        restriction.start_near(&layout.values(point))?;
+        if layout.context.is_new(&(&choice, "certified")) {
+            certify(restriction, &choice, Rigour::Fine)?;
+        }
+        self.consider(layout, restriction, point)
+    }
+
+    /// For a point whose integers are whole, but which may break the blocks.
+    pub fn consider(&mut self, layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
+        let context = layout.context;
+        if !context.options.devices.heuristics || context.most_fractional(point).is_some() {
+            return Ok(());
+        }
+        let mut choice = context.choice_at(point);
+        if !context.is_new(&(&choice.integers, "proposed")) {
+            return Ok(());
+        }
+        // A point that lacks most of the samples' rows says little about which to give up, unless its integers settle that.
+        if !context.has_packings() {
+            choice.given_up = context.incumbent().map_or(Choice::none(context.problem), |best| best.choice).given_up;
+        }
+        restriction.start_near(&layout.values(point))?;
+        descend(restriction, choice)
+    }
+
+    /// Gives SCIP the incumbent, if it is new.
+    pub fn share(&mut self, layout: &Layout, focus: &mut Focus<Node>) -> Result<()> {
+        let context = layout.context;
+        if self.shared.replace(context.cost()) == Some(context.cost()) {
+            return Ok(());
+        }
+        let Some(incumbent) = context.incumbent() else { return Ok(()) };
+        focus.adopt(&layout.point(&canonical_values(context, &incumbent)), limit_for_scip(context))
+    }
+}
+
+/// The cost that SCIP is asked to beat. It lies a little above the cutoff, since SCIP's bound comes back rounded.
+pub(super) fn limit_for_scip(context: &Context) -> f64 {
+    let (cost, cutoff) = (context.cost(), context.cutoff());
+    if cost.is_finite() { cutoff + 0.05 * (cost - cutoff) } else { cost }
+}
+
+/// The skeleton's columns at a decision, as far as SCIP's heuristics read them. The parts of norms are left at 0.
+fn canonical_values(context: &Context, incumbent: &Incumbent) -> Vec<f64> {
+    let mut values = incumbent.candidate.point.clone();
+    values.resize(context.skeleton.width, 0.0);
+    let blocks = context.problem.blocks.iter().zip(&context.skeleton.blocks);
+    for ((block, columns), given_up) in blocks.zip(&incumbent.choice.given_up) {
+        let (slacks, length) = (block.slacks(&values), block.length(&values));
+        let threshold = block.threshold_for(&slacks, length * (1.0 - ROUGH)).unwrap_or(0.0);
+        (values[columns.threshold], values[columns.length]) = (threshold, length);
+        (values[columns.count], values[columns.product]) = (given_up.len() as f64, threshold * given_up.len() as f64);
+        for (sample, slack) in slacks.iter().enumerate() {
+            match given_up.binary_search(&sample) {
+                Ok(_) => values[columns.given_up(sample)] = 1.0,
+                Err(_) => values[columns.shortfall(sample)] = (threshold - slack).max(0.0),
+            }
+        }
+        for (condition, own) in block.conditions.iter().zip(&columns.conditions) {
+            if let Some(ladder) = own.ladder() {
+                values[ladder.level] = (condition.base.at(&values) - threshold).min(ladder.top());
+            }
+        }
+    }
+    values
+}

@@ -11,6 +11,9 @@ use crate::Result;
 
 const INDUSTRIES: [&str; 12] =
     ["NoDur", "Durbl", "Manuf", "Enrgy", "Chems", "BusEq", "Telcm", "Utils", "Shops", "Hlth", "Money", "Other"];
+/// Portfolios of stocks that are sorted by size and value, and by size and momentum.
+const BY_VALUE: [&str; 9] = ["S1V1", "S1V3", "S1V5", "S3V1", "S3V3", "S3V5", "S5V1", "S5V3", "S5V5"];
+const BY_MOMENTUM: [&str; 9] = ["S1M1", "S1M3", "S1M5", "S3M1", "S3M3", "S3M5", "S5M1", "S5M3", "S5M5"];
 
 pub fn flaw(path: &Path, what: impl Display) -> Box<dyn Error> {
     format!("{}: {what}", path.display()).into()
@@ -32,8 +35,17 @@ pub fn columns(path: &Path, names: &[&str]) -> Result<DMatrix<f64>> {
 
 /// The last monthly returns of Fama and French's 12 industries, as shares.
 pub fn industry_returns(folder: &Path, months: usize) -> Result<DMatrix<f64>> {
+    last_returns(folder, &INDUSTRIES, months)
+}
+
+/// The same for all their 30 portfolios.
+pub fn portfolio_returns(folder: &Path, months: usize) -> Result<DMatrix<f64>> {
+    last_returns(folder, &[&INDUSTRIES[..], &BY_VALUE, &BY_MOMENTUM].concat(), months)
+}
+
+fn last_returns(folder: &Path, names: &[&str], months: usize) -> Result<DMatrix<f64>> {
     let path = folder.join("french/french.csv");
-    let all = columns(&path, &INDUSTRIES)?;
+    let all = columns(&path, names)?;
     let first = all.nrows().checked_sub(months).ok_or_else(|| flaw(&path, format!("fewer than {months} months")))?;
     Ok(all.rows(first, months).into_owned())
 }

@@ -1,7 +1,7 @@
 //! Measures a row: the exact method first, and then each baseline for as long as the comparison needs.
 
 use crate::baseline::{Baseline, Solver};
-use crate::row::{Instance, Row};
+use crate::row::{Goal, Instance, Row};
 use crate::run::Run;
 use crate::settings::Settings;
 use crate::{Result, median};
@@ -11,6 +11,7 @@ const LONGEST_BIG_M: f64 = 10.0;
 
 pub struct Measurement {
     pub name: String,
+    pub goal: Goal,
     /// A run for each seed.
     pub exact: Vec<Run>,
     pub megabytes: Option<f64>,
@@ -52,7 +53,7 @@ pub fn measure(row: &Row, settings: &Settings) -> Result<Measurement> {
     let scip = beside(Solver::Scip, limit)?;
     let highs = beside(Solver::Highs, limit)?;
     let big_m = beside(Solver::BigM, if matches!(scip, Baseline::Ran(_)) { limit.min(LONGEST_BIG_M) } else { limit })?;
-    Ok(Measurement { name: row.name.clone(), exact, megabytes, scip, highs, big_m })
+    Ok(Measurement { name: row.name.clone(), goal: row.goal, exact, megabytes, scip, highs, big_m })
 }
 
 /// The process's peak memory since the last call, where Linux reports it.

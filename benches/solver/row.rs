@@ -43,6 +43,15 @@ impl Instance {
     }
 }
 
+/// What a row is meant to show.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    /// A proof this many times as fast as the faster baseline's.
+    SpeedUp(f64),
+    /// A gap of at most this share when the time is up, and of no more than a baseline's.
+    Gap(f64),
+}
+
 pub struct Row {
     pub name: String,
     pub build: Box<dyn Fn(u64) -> Result<Instance>>,
@@ -55,12 +64,13 @@ pub struct Row {
     pub patience: f64,
     /// Whether `Method::BigM` is a baseline too.
     pub with_big_m: bool,
+    pub goal: Goal,
 }
 
 impl Row {
     pub fn new(name: String, build: impl Fn(u64) -> Result<Instance> + 'static) -> Self {
-        let build = Box::new(build);
-        Self { name, build, seeds: 3, pass: Pass::Full, limit: 60.0, patience: 100.0, with_big_m: false }
+        let (build, goal) = (Box::new(build), Goal::SpeedUp(100.0));
+        Self { name, build, seeds: 3, pass: Pass::Full, limit: 60.0, patience: 100.0, with_big_m: false, goal }
     }
 
     /// A row of one instance, which a file gives in full.
@@ -75,6 +85,10 @@ impl Row {
     /// For an instance so small that the baselines should finish it.
     pub fn check(self) -> Self {
         Self { pass: Pass::Check, patience: f64::INFINITY, ..self }
+    }
+
+    pub fn aiming_at(self, goal: Goal) -> Self {
+        Self { goal, ..self }
     }
 
     pub fn with_big_m(self) -> Self {

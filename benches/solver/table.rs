@@ -4,11 +4,10 @@ use crate::baseline::{Baseline, Runs};
 use crate::by_hand::Fidelity;
 use crate::measure::Measurement;
 use crate::median;
+use crate::row::Goal;
 use crate::run::Run;
 
-/// The target is to be this many times as fast as the faster baseline,
-const SPEED_UP: f64 = 100.0;
-/// or, where neither has a proof, to leave a gap that is this many times smaller.
+/// Where neither side has a proof, a gap that is this many times smaller stands for a speed-up.
 const GAP_RATIO: f64 = 10.0;
 
 pub fn print_heading() {
@@ -108,9 +107,17 @@ fn verdict(row: &Measurement) -> String {
     let least = |figure: fn(&Runs) -> f64| rivals.iter().map(|runs| figure(runs)).fold(f64::INFINITY, f64::min);
     let (ours, theirs) = (row.median(Run::seconds_to_proof), least(Runs::seconds_to_proof));
     let met = |is_met| if is_met { "met" } else { "missed" };
+    let speed_up = match row.goal {
+        Goal::SpeedUp(factor) => factor,
+        Goal::Gap(most) => {
+            let gap = row.median(Run::gap);
+            return met(gap <= most && if ours.is_finite() { ours <= theirs } else { gap <= least(Runs::gap) })
+                .to_owned();
+        }
+    };
     match (ours.is_finite(), theirs.is_finite()) {
-        (true, true) => format!("{}: {:.1}×", met(theirs >= SPEED_UP * ours), theirs / ours),
-        (true, false) if limit >= SPEED_UP * ours => format!("met: > {:.0}×", limit / ours),
+        (true, true) => format!("{}: {:.1}×", met(theirs >= speed_up * ours), theirs / ours),
+        (true, false) if limit >= speed_up * ours => format!("met: > {:.0}×", limit / ours),
         (true, false) => format!("undecided: > {:.0}×", limit / ours),
         (false, true) => "missed: no proof".to_owned(),
         (false, false) => match (row.median(Run::gap), least(Runs::gap)) {

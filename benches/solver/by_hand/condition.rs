@@ -18,6 +18,10 @@ impl Direction {
         Self::new((0..=k).map(|at| f64::from(at == k)))
     }
 
+    pub fn opposite(&self) -> Self {
+        Self::new(self.0.iter().map(|weight| -weight))
+    }
+
     pub fn weight(&self, k: usize) -> f64 {
         self.0.get(k).copied().unwrap_or(0.0)
     }
@@ -120,10 +124,20 @@ impl Condition {
         Self { base, exposures: Vec::new(), allowed }
     }
 
+    /// An empty sum that must stay at or below the ceiling.
+    pub fn at_most(ceiling: f64) -> Self {
+        Self::new(Ranged::constant(0.0), f64::NEG_INFINITY..=ceiling)
+    }
+
     /// Adds `factor · (direction · ξ)` to what must lie in the range.
     pub fn plus(mut self, factor: Ranged, direction: Direction) -> Self {
         self.exposures.push(Exposure { factor, direction });
         self
+    }
+
+    /// Adds `Σ factors[j] · ξ[first + j]`.
+    pub fn plus_components(self, first: usize, factors: impl IntoIterator<Item = Ranged>) -> Self {
+        (first..).zip(factors).fold(self, |sum, (k, factor)| sum.plus(factor, Direction::component(k)))
     }
 
     /// The floor alone, and the ceiling alone.

@@ -17,6 +17,7 @@ mod tail;
 use wdro::prelude::*;
 
 pub use condition::{Condition, Cover, Direction, Ranged};
+pub use tail::Tail;
 
 use crate::row::Guarantee;
 

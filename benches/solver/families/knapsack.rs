@@ -1,4 +1,4 @@
-//! A continuous knapsack with random weights, in one resource or in several jointly.
+//! A continuous or binary knapsack with random weights, in one resource or in several jointly.
 
 use std::path::Path;
 
@@ -8,8 +8,8 @@ use wdro::nalgebra::DMatrix;
 use wdro::prelude::*;
 
 use super::{normal, seeded};
-use crate::by_hand::{ByHand, Condition, Conditions, Direction, Ranged};
-use crate::row::{Guarantee, Instance, Row, Sense};
+use crate::by_hand::{ByHand, Condition, Conditions, Ranged};
+use crate::row::{Goal, Guarantee, Instance, Row, Sense};
 use crate::{Result, data};
 
 #[derive(Clone, Copy)]
@@ -18,39 +18,62 @@ struct Shape {
     resources: usize,
 }
 
+/// How much of an item may be packed.
+#[derive(Clone, Copy)]
+enum Packing {
+    Continuous,
+    Binary,
+}
+
+impl Packing {
+    /// How a row's name begins.
+    fn family(self) -> &'static str {
+        match self {
+            Self::Continuous => "knapsack",
+            Self::Binary => "knapsack, binary",
+        }
+    }
+}
+
 const SINGLE: Shape = Shape { items: 50, resources: 1 };
 const MULTI: Shape = Shape { items: 20, resources: 10 };
 
 const IN_L1: Guarantee = Guarantee { risk: 0.1, radius: 0.1, norm: Norm::L1 };
 const IN_L2: Guarantee = Guarantee { norm: Norm::L2, ..IN_L1 };
 const EMPIRICAL: Guarantee = Guarantee { radius: 0.0, ..IN_L2 };
+const BINARY_GOAL: Goal = Goal::Gap(0.003);
 
 pub fn generated() -> Vec<Row> {
-    let row = |shape: Shape, samples: usize, guarantee: Guarantee| {
-        let name = format!("knapsack, {}", describe(shape, samples, guarantee));
-        Row::new(name, move |seed| Ok(Knapsack::generate(shape, samples, seed)?.instance(guarantee)))
+    let row = |packing: Packing, shape: Shape, samples: usize, guarantee: Guarantee| {
+        let name = format!("{}, {}", packing.family(), describe(shape, samples, guarantee));
+        Row::new(name, move |seed| Ok(Knapsack::generate(shape, samples, seed)?.instance(packing, guarantee)))
     };
     vec![
-        row(SINGLE, 500, IN_L1),
-        row(MULTI, 500, IN_L1),
-        row(MULTI, 500, EMPIRICAL),
-        row(SINGLE, 40, IN_L2).check(),
-        row(MULTI, 40, IN_L1).check(),
-        row(MULTI, 40, EMPIRICAL).check(),
+        row(Packing::Continuous, SINGLE, 500, IN_L1),
+        row(Packing::Continuous, MULTI, 500, IN_L1),
+        row(Packing::Continuous, MULTI, 500, EMPIRICAL),
+        row(Packing::Binary, SINGLE, 500, IN_L2).aiming_at(BINARY_GOAL),
+        row(Packing::Continuous, SINGLE, 40, IN_L2).check(),
+        row(Packing::Continuous, MULTI, 40, IN_L1).check(),
+        row(Packing::Continuous, MULTI, 40, EMPIRICAL).check(),
+        row(Packing::Binary, Shape { items: 12, ..SINGLE }, 20, IN_L2).check(),
     ]
 }
 
 pub fn real(folder: &Path) -> Vec<Row> {
-    let row = |file: &str, shape: Shape, guarantee: Guarantee| {
+    let row = |packing: Packing, source: &str, file: &str, shape: Shape, guarantee: Guarantee| {
         let path = folder.join("knapsack").join(file);
-        let name = format!("knapsack, published, {}", describe(shape, 500, guarantee));
-        Row::single(name, move || Ok(data::parse(&path, |text| Knapsack::parse(text, shape))?.instance(guarantee)))
+        let name = format!("{}, {source}, {}", packing.family(), describe(shape, 500, guarantee));
+        let read = move || data::parse(&path, |text| Knapsack::parse(text, shape));
+        Row::single(name, move || Ok(read()?.instance(packing, guarantee)))
     };
     vec![
-        row("1-7-1-500-1.txt", SINGLE, IN_L2),
-        row("1-7-1-500-1.txt", SINGLE, IN_L1),
-        row("1-4-multi-500-1.txt", MULTI, IN_L1),
-        row("1-4-multi-500-1.txt", MULTI, EMPIRICAL),
+        row(Packing::Continuous, "published", "1-7-1-500-1.txt", SINGLE, IN_L2),
+        row(Packing::Continuous, "published", "1-7-1-500-1.txt", SINGLE, IN_L1),
+        row(Packing::Continuous, "published", "1-4-multi-500-1.txt", MULTI, IN_L1),
+        row(Packing::Continuous, "published", "1-4-multi-500-1.txt", MULTI, EMPIRICAL),
+        row(Packing::Binary, "published 1", "1-7-1-500-1.txt", SINGLE, IN_L2).aiming_at(BINARY_GOAL),
+        row(Packing::Binary, "published 2", "1-7-1-500-2.txt", SINGLE, IN_L2).aiming_at(BINARY_GOAL),
     ]
 }
 
@@ -98,11 +121,16 @@ impl Knapsack {
         Ok(Self { profit, capacity, weights })
     }
 
-    fn instance(&self, guarantee: Guarantee) -> Instance {
+    fn instance(&self, packing: Packing, guarantee: Guarantee) -> Instance {
         let (Self { profit, capacity, weights: ξ }, Guarantee { risk, radius, norm }) = (self, guarantee);
         let (items, resources) = (profit.len(), capacity.len());
         let mut model = Model::new();
         variables!(model; 0 <= x[0..items] <= 1);
+        if let Packing::Binary = packing {
+            for j in 0..items {
+                model.set_integer(x[j]);
+            }
+        }
         model.maximize(sum!(profit[j] * x[j] for j in 0..items));
         let plain = model.clone();
         model.add(chance_constraint!(
@@ -111,9 +139,8 @@ impl Knapsack {
         ));
 
         let fits = |r: usize| {
-            let empty = Condition::new(Ranged::constant(0.0), f64::NEG_INFINITY..=capacity[r]);
-            (0..items)
-                .fold(empty, |load, j| load.plus(Ranged::new(x[j], 0.0..=1.0), Direction::component(r * items + j)))
+            let contents = (0..items).map(|j| Ranged::new(x[j], 0.0..=1.0));
+            Condition::at_most(capacity[r]).plus_components(r * items, contents)
         };
         let by_hand = ByHand::new(plain, ξ, guarantee, [Conditions::OneLength((0..resources).map(fits).collect())]);
         Instance { stated: model, sense: Sense::Maximize, by_hand: Some(by_hand) }

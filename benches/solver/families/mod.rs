@@ -1,12 +1,18 @@
 //! The families of models. Each file has a model, its generator and its rows, and is listed in `rows` below.
 
+mod commit;
 mod dispatch;
 mod kitchen;
 mod knapsack;
+mod lots;
+mod picks;
 mod portfolio;
+mod production;
+mod rooms;
 mod rules;
 mod shipping;
 mod shorts;
+mod sites;
 mod suppliers;
 mod transport;
 mod zones;
@@ -30,8 +36,20 @@ pub fn rows(data: Option<&Path>) -> Vec<Row> {
         shorts::generated,
         knapsack::generated,
         suppliers::generated,
+        lots::generated,
+        sites::generated,
+        rooms::generated,
     ];
-    let real = [kitchen::real, portfolio::real, dispatch::real, shorts::real, knapsack::real, suppliers::real];
+    let real = [
+        kitchen::real,
+        portfolio::real,
+        dispatch::real,
+        shorts::real,
+        knapsack::real,
+        suppliers::real,
+        commit::real,
+        picks::real,
+    ];
     let mut rows: Vec<Row> = generated.iter().flat_map(|family| family()).collect();
     if let Some(folder) = data {
         rows.extend(real.iter().flat_map(|family| family(folder)));

@@ -1,11 +1,9 @@
 //! Production follows past demand by affine rules, and it and the stock stay within their limits in all periods jointly.
 
-use rand::RngExt;
-use rand_chacha::ChaCha8Rng;
-use wdro::nalgebra::DMatrix;
 use wdro::prelude::*;
 
-use super::{normal, seeded};
+use super::production::Production;
+use super::seeded;
 use crate::Result;
 use crate::by_hand::{ByHand, Condition, Conditions, Direction, Ranged};
 use crate::row::{Guarantee, Instance, Row};
@@ -21,28 +19,12 @@ pub fn generated() -> Vec<Row> {
 }
 
 fn row(periods: usize, samples: usize, radius: f64) -> Row {
-    let build = move |seed| {
-        let rng = &mut seeded(seed);
-        let cost: Vec<f64> = (0..periods).map(|t| rng.random_range(1.0..3.0) + 0.2 * (periods - t) as f64).collect();
-        instance(&cost, demands(periods, samples, rng), Guarantee { risk: 0.1, radius, norm: Norm::L2 })
-    };
+    let guarantee = Guarantee { risk: 0.1, radius, norm: Norm::L2 };
+    let build = move |seed| instance(Production::generate(periods, samples, &mut seeded(seed)), guarantee);
     Row::new(format!("rules, {periods} periods, N = {samples}, θ = {radius}"), build)
 }
 
-/// Seasonal, lognormal, and correlated from one period to the next.
-fn demands(periods: usize, samples: usize, rng: &mut ChaCha8Rng) -> DMatrix<f64> {
-    let mut demand = DMatrix::zeros(samples, periods);
-    for mut path in demand.row_iter_mut() {
-        let mut shock = normal(rng);
-        for t in 0..periods {
-            shock = 0.5 * shock + 0.87 * normal(rng);
-            path[t] = 50.0 * (1.0 + 0.4 * (t as f64 / 2.0).sin()) * (0.25 * shock).exp();
-        }
-    }
-    demand
-}
-
-fn instance(cost: &[f64], demand: DMatrix<f64>, guarantee: Guarantee) -> Result<Instance> {
+fn instance(Production { cost, demand }: Production, guarantee: Guarantee) -> Result<Instance> {
     let (periods, mean, Guarantee { risk, radius, norm }) = (cost.len(), demand.row_mean(), guarantee);
     let ξ = RandomVector::from_matrix(demand)?;
     let mut model = Model::new();

@@ -1,9 +1,27 @@
-//! The network that `zones` and `suppliers` share: sources of limited capacity ship one good to customers.
+//! The network that `zones`, `sites` and `suppliers` share: sources of limited capacity ship one good to customers.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use wdro::nalgebra::{DMatrix, Point2};
 use wdro::prelude::*;
+
+use super::normal;
+
+pub struct Customers {
+    pub mean: Vec<f64>,
+    /// A row a sample, a column a customer.
+    pub demand: DMatrix<f64>,
+}
+
+impl Customers {
+    /// Demands are lognormal with a common factor.
+    pub fn generate(count: usize, samples: usize, rng: &mut ChaCha8Rng) -> Self {
+        let mean: Vec<f64> = (0..count).map(|_| rng.random_range(5.0..35.0)).collect();
+        let common: Vec<f64> = (0..samples).map(|_| normal(rng)).collect();
+        let demand = DMatrix::from_fn(samples, count, |i, d| mean[d] * (0.1 * common[i] + 0.15 * normal(rng)).exp());
+        Self { mean, demand }
+    }
+}
 
 pub struct Shipping {
     /// A row a source, a column a customer.

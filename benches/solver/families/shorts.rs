@@ -8,7 +8,7 @@ use wdro::nalgebra::DMatrix;
 use wdro::prelude::*;
 
 use super::seeded;
-use crate::by_hand::{ByHand, Condition, Conditions, Direction, Ranged};
+use crate::by_hand::{ByHand, Condition, Conditions, Ranged};
 use crate::row::{Guarantee, Instance, Row};
 use crate::{Result, data};
 
@@ -53,9 +53,7 @@ fn instance(returns: DMatrix<f64>) -> Result<Instance> {
     model.add(chance_constraint!(P[-ξ.dot(weight) <= value_at_risk] >= 1 - risk over wasserstein(radius, norm)));
 
     plain.add(constraint!(-GUESS <= weight[k] <= GUESS for k in 0..ASSETS; value_at_risk >= -GUESS));
-    let mut covered = Condition::new(Ranged::new(value_at_risk, -GUESS..=f64::INFINITY), 0.0..=f64::INFINITY);
-    for k in 0..ASSETS {
-        covered = covered.plus(Ranged::new(weight[k], -GUESS..=GUESS), Direction::component(k));
-    }
+    let covered = Condition::new(Ranged::new(value_at_risk, -GUESS..=f64::INFINITY), 0.0..=f64::INFINITY)
+        .plus_components(0, (0..ASSETS).map(|k| Ranged::new(weight[k], -GUESS..=GUESS)));
     Ok(Instance::minimizing(model, ByHand::new(plain, &ξ, GUARANTEE, [Conditions::OneLength(vec![covered])])))
 }

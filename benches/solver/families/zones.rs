@@ -1,11 +1,9 @@
 //! Transport from 5 sources, with a joint constraint for each zone of 10 centres.
 
-use rand::RngExt;
-use wdro::nalgebra::DMatrix;
 use wdro::prelude::*;
 
-use super::shipping::Shipping;
-use super::{normal, seeded};
+use super::seeded;
+use super::shipping::{Customers, Shipping};
 use crate::Result;
 use crate::by_hand::{ByHand, Conditions, Cover};
 use crate::row::{Guarantee, Instance, Row};
@@ -23,12 +21,10 @@ fn row(zones: usize, samples: usize) -> Row {
     Row::new(name, move |seed| instance(zones, samples, seed))
 }
 
-/// Demands are lognormal with a common factor, and the sources can make twice their mean.
+/// The sources can make twice the mean demand.
 fn instance(zones: usize, samples: usize, seed: u64) -> Result<Instance> {
     let (rng, centres) = (&mut seeded(seed), zones * CENTRES_A_ZONE);
-    let mean: Vec<f64> = (0..centres).map(|_| rng.random_range(5.0..35.0)).collect();
-    let common: Vec<f64> = (0..samples).map(|_| normal(rng)).collect();
-    let demand = DMatrix::from_fn(samples, centres, |i, d| mean[d] * (0.1 * common[i] + 0.15 * normal(rng)).exp());
+    let Customers { mean, demand } = Customers::generate(centres, samples, rng);
     let shipping = Shipping::scatter(vec![0.4 * mean.iter().sum::<f64>(); SOURCES], centres, 10.0, rng);
 
     let (ξ, Guarantee { risk, radius, norm }) = (RandomVector::from_matrix(demand)?, GUARANTEE);

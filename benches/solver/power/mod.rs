@@ -1,5 +1,6 @@
-//! Power grids and wind errors, generated or read from public files.
+//! Power grids, units and wind errors, generated or read from public files.
 
+pub mod fleet;
 mod grid;
 mod matpower;
 mod synthetic;

@@ -38,9 +38,14 @@ pub fn draw(folder: &Path, samples: usize, rng: &mut ChaCha8Rng) -> Result<DMatr
     Ok(DMatrix::from_fn(samples, FARMS, error))
 }
 
+/// What each of RTS-GMLC's four farms is expected to make in each hour, in MW.
+pub fn forecast(folder: &Path) -> Result<DMatrix<f64>> {
+    data::columns(&folder.join("rts_gmlc/DAY_AHEAD_wind.csv"), &RECORDED)
+}
+
 /// Each hour's mean output less its forecast. A farm's rating is taken to be its greatest output.
-fn recorded(folder: &Path) -> Result<DMatrix<f64>> {
-    let forecast = data::columns(&folder.join("rts_gmlc/DAY_AHEAD_wind.csv"), &RECORDED)?;
+pub fn recorded(folder: &Path) -> Result<DMatrix<f64>> {
+    let forecast = forecast(folder)?;
     let path = folder.join("rts_gmlc/REAL_TIME_wind.csv");
     let output = data::columns(&path, &RECORDED)?;
     if output.nrows() != READINGS_AN_HOUR * forecast.nrows() {

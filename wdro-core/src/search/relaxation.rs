@@ -83,13 +83,7 @@ impl<'a> Relaxation<'a> {
             // A range that has crossed holds no point, so any LP will do.
             master.set_bounds(column, Interval::new(range.lower.min(range.upper), range.upper))?;
         }
-        let mut result = Ok(());
-        node.for_each_block_range(self.context, |column, range| {
-            if result.is_ok() {
-                result = master.set_bounds(column, range);
-            }
-        });
-        result
+        node.block_columns(self.context).try_for_each(|own| master.set_bounds(own.column, own.range))
     }
 
     /// After an optimal solve: drops the cuts that have been slack for long.

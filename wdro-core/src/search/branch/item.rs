@@ -13,11 +13,11 @@ impl BranchingRule for Items {
     fn at_optimum(&self, scene: Scene, _: &[Shortage]) -> Option<Branching> {
         split_an_item(scene.context, scene.node, scene.master.probe().values)
     }
+}
 
-    fn blindly(&self, scene: Scene) -> Option<Branching> {
-        let values = scene.master.probe().values;
-        scene.node.views(scene.context).find_map(|view| split(scene.context, scene.node, view, values))
-    }
+/// For any packing that has a free item.
+pub(super) fn split_any_item(Scene { context, node, master }: Scene) -> Option<Branching> {
+    node.views(context).find_map(|view| split(context, node, view, master.probe().values))
 }
 
 /// For a packing that a point breaks though no cut removes it. One that is listed has facets enough.
@@ -29,7 +29,7 @@ pub(crate) fn split_an_item(context: &Context, node: &Node, values: &[f64]) -> O
 
 fn split(context: &Context, node: &Node, view: BlockView, values: &[f64]) -> Option<Branching> {
     let packing = view.columns.packing.as_ref()?;
-    let sides = packing.sides(|column| node.range(context, Quantity::Column(column)));
+    let sides = node.sides(context, packing);
     let free = packing.items.iter().zip(sides).filter(|(_, side)| *side == Side::Free).map(|(item, _)| item);
     let column = free.max_by(|a, b| a.spread.total_cmp(&b.spread))?.column;
     let child = |value: f64| {

@@ -132,5 +132,5 @@ pub(super) fn at_optimum(scene: Scene) -> Vec<Branching> {
 /// There is none if every sample's fate is settled and every integer fixed. Samples come early, since they are finite,
 /// but after the items of a packing, which settle its samples.
 pub(super) fn blindly(scene: Scene) -> Option<Branching> {
-    item::Items.blindly(scene).or_else(|| RULES.iter().rev().find_map(|rule| rule.blindly(scene)))
+    item::split_any_item(scene).or_else(|| RULES.iter().rev().find_map(|rule| rule.blindly(scene)))
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{CutFamily, if_broken, packings};
 use crate::search::lp::{Cut, Probe};
-use crate::search::node::{BlockView, Node, Quantity};
+use crate::search::node::{BlockView, Node};
 use crate::search::packing::Basket;
 use crate::search::select::lowest;
 use crate::search::state::Context;
@@ -20,7 +20,7 @@ impl CutFamily for GreatestWorths {
             if context.listing(view.position).is_some() || view.block.is_met_at(probe.values) {
                 continue;
             }
-            let sides = packing.sides(|column| node.range(context, Quantity::Column(column)));
+            let sides = node.sides(context, packing);
             let (basket, shares) = (Basket::new(packing, view.block, &sides), packing.shares(probe.values));
             let mut gains = vec![0.0; sides.len()];
             for entry in packing.in_items(&context.problem.program.objective).entries {

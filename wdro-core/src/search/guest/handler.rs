@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::layout::Layout;
 use super::neighbourhood::Neighbourhoods;
-use super::proposals::Proposals;
+use super::proposals::{self, Proposals};
 use crate::error::Result;
 use crate::scip::{Child, Dependence, Effect, Focus, Handler, Validity};
 use crate::search::branch::{self, Branching};
@@ -145,13 +145,7 @@ impl Handler for Guest<'_, '_> {
             return Ok(());
         }
         let Some(node) = self.node(focus, &self.layout.named) else { return Ok(()) };
-        let mut result = Ok(());
-        self.layout.for_each_range(&node, |position, range| {
-            if result.is_ok() {
-                result = focus.narrow(position, range);
-            }
-        });
-        result
+        self.layout.column_ranges(&node).try_for_each(|own| focus.narrow(own.column, own.range))
     }
 
     fn separate(&mut self, focus: &mut Focus<Node>) -> Result<()> {
@@ -177,7 +171,7 @@ impl Handler for Guest<'_, '_> {
             if focus.effect() != Effect::Nothing {
                 return Ok(());
             }
-            self.proposals.settle(self.layout, self.worker.restriction(), &point)?;
+            proposals::settle(self.layout, self.worker.restriction(), &point)?;
             self.proposals.share(self.layout, focus)?;
             if focus.bound() >= self.context.cutoff() {
                 self.closed = self.closed.union(Bound::trusted(focus.bound()));
@@ -189,7 +183,7 @@ impl Handler for Guest<'_, '_> {
     }
 
     fn consider(&mut self, point: &[f64]) -> Result<()> {
-        self.proposals.consider(self.layout, self.worker.restriction(), point)
+        proposals::consider(self.layout, self.worker.restriction(), point)
     }
 
     fn improve(&mut self, focus: &mut Focus<Node>) -> Result<()> {

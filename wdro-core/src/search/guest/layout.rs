@@ -11,7 +11,7 @@ use crate::reformulate::Fate;
 use crate::scip::Dependence;
 use crate::search::delegate::is_too_wide;
 use crate::search::lp::Subject;
-use crate::search::node::{BlockView, Node, Quantity};
+use crate::search::node::{BlockView, ColumnRange, Node, Quantity};
 use crate::search::state::Context;
 use crate::tolerance::SCIP_BOUND;
 
@@ -119,18 +119,15 @@ impl<'a> Layout<'a> {
     }
 
     /// What a node says of the program's columns.
-    pub fn for_each_range(&self, node: &Node, mut visit: impl FnMut(usize, Interval)) {
-        node.for_each_range(self.context, |column, range| {
-            if let Some(position) = self.positions[column] {
-                visit(position, range);
-            }
-        });
+    pub fn column_ranges<'n>(&'n self, node: &'n Node) -> impl Iterator<Item = ColumnRange> + use<'a, 'n> {
+        let all = node.narrowed_columns().chain(node.block_columns(self.context));
+        all.filter_map(|own| Some(ColumnRange { column: self.positions[own.column]?, ..own }))
     }
 
     /// The same as a list.
     pub fn ranges(&self, node: &Node) -> Vec<Interval> {
         let mut ranges = vec![Interval::ALL; self.columns.len()];
-        self.for_each_range(node, |position, range| ranges[position] = range);
+        self.column_ranges(node).for_each(|own| ranges[own.column] = own.range);
         ranges
     }
 

@@ -10,6 +10,34 @@ use crate::search::node::Node;
 use crate::search::state::{Choice, Context, Incumbent};
 use crate::tolerance::ROUGH;
 
+/// For an LP's point that no cut removes, and so is all but a decision.
+pub(super) fn settle(layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
+    let choice = layout.context.choice_at(point);
+    restriction.start_near(&layout.values(point))?;
+    if layout.context.is_new(&(&choice, "certified")) {
+        certify(restriction, &choice, Rigour::Fine)?;
+    }
+    consider(layout, restriction, point)
+}
+
+/// For a point whose integers are whole, but which may break the blocks.
+pub(super) fn consider(layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
+    let context = layout.context;
+    if !context.options.devices.heuristics || context.most_fractional(point).is_some() {
+        return Ok(());
+    }
+    let mut choice = context.choice_at(point);
+    if !context.is_new(&(&choice.integers, "proposed")) {
+        return Ok(());
+    }
+    // A point that lacks most of the samples' rows says little about which to give up, unless its integers settle that.
+    if !context.has_packings() {
+        choice.given_up = context.incumbent().map_or(Choice::none(context.problem), |best| best.choice).given_up;
+    }
+    restriction.start_near(&layout.values(point))?;
+    descend(restriction, choice)
+}
+
 #[derive(Default)]
 pub(super) struct Proposals {
     /// The cost of the last decision that SCIP was given.
@@ -17,34 +45,6 @@ pub(super) struct Proposals {
 }
 
 impl Proposals {
-    /// For an LP's point that no cut removes, and so is all but a decision.
-    pub fn settle(&mut self, layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
-        let choice = layout.context.choice_at(point);
-        restriction.start_near(&layout.values(point))?;
-        if layout.context.is_new(&(&choice, "certified")) {
-            certify(restriction, &choice, Rigour::Fine)?;
-        }
-        self.consider(layout, restriction, point)
-    }
-
-    /// For a point whose integers are whole, but which may break the blocks.
-    pub fn consider(&mut self, layout: &Layout, restriction: &mut Restriction, point: &[f64]) -> Result<()> {
-        let context = layout.context;
-        if !context.options.devices.heuristics || context.most_fractional(point).is_some() {
-            return Ok(());
-        }
-        let mut choice = context.choice_at(point);
-        if !context.is_new(&(&choice.integers, "proposed")) {
-            return Ok(());
-        }
-        // A point that lacks most of the samples' rows says little about which to give up, unless its integers settle that.
-        if !context.has_packings() {
-            choice.given_up = context.incumbent().map_or(Choice::none(context.problem), |best| best.choice).given_up;
-        }
-        restriction.start_near(&layout.values(point))?;
-        descend(restriction, choice)
-    }
-
     /// Gives SCIP the incumbent, if it is new.
     pub fn share(&mut self, layout: &Layout, focus: &mut Focus<Node>) -> Result<()> {
         let context = layout.context;

@@ -63,7 +63,7 @@ impl Reach {
             return range;
         }
         match skeleton.role(column) {
-            Role::Shortfall { block, .. } => self.shortfalls[block],
+            Some(Role::Shortfall { block }) => self.shortfalls[block],
             _ => Interval::new(0.0, 1.0),
         }
     }

@@ -26,7 +26,6 @@ pub(crate) struct Skeleton {
     pub features: Vec<Affine>,
     /// All columns, the samples' too.
     pub width: usize,
-    problem_columns: usize,
 }
 
 /// What is made of the conditions whose normals vary.
@@ -38,29 +37,11 @@ pub(crate) enum Shapes {
     Levels,
 }
 
-/// What a column stands for. Whoever rewrites a cut for another program matches on this, so a new kind of column
-/// cannot slip through.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// One of the problem's own, at the same position.
-    Problem,
-    Threshold {
-        block: usize,
-    },
-    Level {
-        block: usize,
-        condition: usize,
-    },
-    GivenUp {
-        block: usize,
-        sample: usize,
-    },
-    Shortfall {
-        block: usize,
-        sample: usize,
-    },
-    /// A length, a count, a product, or a part of a norm.
-    Auxiliary,
+/// What a sample's column stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    GivenUp { block: usize },
+    Shortfall { block: usize },
 }
 
 pub(crate) struct BlockColumns {
@@ -123,7 +104,7 @@ impl Skeleton {
             columns.first_sample = width;
             width += 2 * block.samples;
         }
-        Self { program, cones, blocks, features, width, problem_columns: problem.program.columns.len() }
+        Self { program, cones, blocks, features, width }
     }
 
     pub fn bounds(&self, column: usize) -> Interval {
@@ -147,34 +128,19 @@ impl Skeleton {
         rows.into_iter().map(|row| Cut::new(row, TANGENT, Subject::Cone))
     }
 
-    pub fn role(&self, column: usize) -> Role {
-        if column < self.problem_columns {
-            return Role::Problem;
-        }
-        if column >= self.program.columns.len() {
-            let block = self.blocks.partition_point(|columns| columns.first_sample <= column) - 1;
-            let sample = (column - self.blocks[block].first_sample) / 2;
-            let is_switch = column == self.blocks[block].given_up(sample);
-            return if is_switch { Role::GivenUp { block, sample } } else { Role::Shortfall { block, sample } };
-        }
-        // Each block's columns begin with its threshold.
-        let Some(block) = self.blocks.partition_point(|columns| columns.threshold <= column).checked_sub(1) else {
-            return Role::Auxiliary;
-        };
-        let is_its_level = |own: &ConditionColumns| own.ladder().is_some_and(|ladder| ladder.level == column);
-        match self.blocks[block].conditions.iter().position(is_its_level) {
-            Some(condition) => Role::Level { block, condition },
-            None if column == self.blocks[block].threshold => Role::Threshold { block },
-            None => Role::Auxiliary,
-        }
+    /// `None` for one of the skeleton's own columns.
+    pub(super) fn role(&self, column: usize) -> Option<Role> {
+        let block = self.blocks.partition_point(|columns| columns.first_sample <= column).checked_sub(1)?;
+        let sample = (column - self.blocks[block].first_sample) / 2;
+        let is_switch = column == self.blocks[block].given_up(sample);
+        Some(if is_switch { Role::GivenUp { block } } else { Role::Shortfall { block } })
     }
 
     /// The row in which a sample's column stands with a coefficient of −1, though the row's entries do not list it.
     pub fn row_of(&self, column: usize) -> Option<usize> {
-        match self.role(column) {
-            Role::GivenUp { block, .. } => Some(self.blocks[block].count_row),
-            Role::Shortfall { block, .. } => self.blocks[block].budget_row,
-            _ => None,
+        match self.role(column)? {
+            Role::GivenUp { block } => Some(self.blocks[block].count_row),
+            Role::Shortfall { block } => self.blocks[block].budget_row,
         }
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::expr::Interval;
 use crate::reformulate::{Block, BlockBounds, Counts, Fate, Floors, Gauge, Step};
-use crate::search::lp::{BlockColumns, Shape};
+use crate::search::lp::{BlockColumns, Shape, Skeleton};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Level {
@@ -45,6 +45,38 @@ pub(crate) struct BlockView<'a> {
     pub block: &'a Block,
     pub columns: &'a BlockColumns,
     pub state: &'a BlockState,
+}
+
+/// What a node says of one of the skeleton's columns.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnRange {
+    pub column: usize,
+    pub range: Interval,
+}
+
+impl<'a> BlockView<'a> {
+    pub(super) fn column_ranges(self, skeleton: &Skeleton) -> impl Iterator<Item = ColumnRange> + use<'a> {
+        let (Self { columns, state, .. }, at) = (self, |column, range| ColumnRange { column, range });
+        let own = [
+            at(columns.threshold, state.window),
+            at(columns.count, Interval::new(state.counts.fewest as f64, state.counts.most as f64)),
+            at(columns.length, Interval::new(state.least_length, skeleton.bounds(columns.length).upper)),
+        ];
+        let samples = state.fates.iter().enumerate().map(move |(sample, fate)| {
+            let range = match fate {
+                Fate::Open => Interval::new(0.0, 1.0),
+                Fate::Kept => Interval::point(0.0),
+                Fate::GivenUp => Interval::point(1.0),
+            };
+            at(columns.given_up(sample), range)
+        });
+        let levels = state.levels.iter().zip(&state.floors).filter_map(move |(level, &floor)| {
+            Some(at(columns.conditions[level.condition].ladder()?.level, Interval::at_least(floor)))
+        });
+        let lengths = columns.conditions.iter().zip(&state.lengths);
+        let lengths = lengths.filter_map(move |(own, &range)| Some(at(own.length?, range)));
+        own.into_iter().chain(samples).chain(levels).chain(lengths)
+    }
 }
 
 impl BlockState {

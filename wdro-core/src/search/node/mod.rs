@@ -6,13 +6,14 @@ mod quantity;
 
 use std::sync::Arc;
 
-pub(super) use block::{BlockState, BlockView, Level};
+pub(super) use block::{BlockState, BlockView, ColumnRange, Level};
 pub(super) use floor::Left;
 pub(super) use quantity::Quantity;
 
 use crate::expr::{Entry, Interval};
 use crate::reformulate::{BlockBounds, Fate};
 use crate::search::lp::{Cut, Snapshot};
+use crate::search::packing::{Packing, Side};
 use crate::search::state::{Bound, Choice, Context};
 
 #[derive(Clone)]
@@ -84,47 +85,29 @@ impl Node {
     /// The range of each of the problem's columns.
     pub fn ranges(&self, context: &Context) -> Vec<Interval> {
         let mut ranges: Vec<Interval> = context.problem.program.columns.iter().map(|c| c.domain.range()).collect();
-        for narrowed in self.narrowed.iter() {
-            if let Quantity::Column(column) = narrowed.quantity {
-                ranges[column] = ranges[column].meet(narrowed.range);
-            }
+        for ColumnRange { column, range } in self.narrowed_columns() {
+            ranges[column] = ranges[column].meet(range);
         }
         ranges
     }
 
-    /// Visits each of the skeleton's columns that the node has a range for.
-    pub fn for_each_range(&self, context: &Context, mut visit: impl FnMut(usize, Interval)) {
-        for narrowed in self.narrowed.iter() {
-            if let Quantity::Column(column) = narrowed.quantity {
-                visit(column, narrowed.range);
-            }
-        }
-        self.for_each_block_range(context, visit);
+    /// The problem's columns that the node has narrowed.
+    pub fn narrowed_columns(&self) -> impl Iterator<Item = ColumnRange> {
+        self.narrowed.iter().filter_map(|&Narrowed { quantity, range }| match quantity {
+            Quantity::Column(column) => Some(ColumnRange { column, range }),
+            _ => None,
+        })
     }
 
-    /// The same for the blocks' columns alone.
-    pub fn for_each_block_range(&self, context: &Context, mut visit: impl FnMut(usize, Interval)) {
-        for BlockView { columns, state, .. } in self.views(context).filter(|view| view.columns.packing.is_none()) {
-            visit(columns.threshold, state.window);
-            visit(columns.count, Interval::new(state.counts.fewest as f64, state.counts.most as f64));
-            visit(columns.length, Interval::new(state.least_length, context.skeleton.bounds(columns.length).upper));
-            for (sample, fate) in state.fates.iter().enumerate() {
-                let range = match fate {
-                    Fate::Open => Interval::new(0.0, 1.0),
-                    Fate::Kept => Interval::point(0.0),
-                    Fate::GivenUp => Interval::point(1.0),
-                };
-                visit(columns.given_up(sample), range);
-            }
-            for (level, &floor) in state.levels.iter().zip(&state.floors) {
-                if let Some(ladder) = columns.conditions[level.condition].ladder() {
-                    visit(ladder.level, Interval::at_least(floor));
-                }
-            }
-            for (own, &lengths) in columns.conditions.iter().zip(&state.lengths) {
-                own.length.into_iter().for_each(|length| visit(length, lengths));
-            }
-        }
+    /// The ranges of the blocks' own columns. No cut names those of a packing.
+    pub fn block_columns<'a>(&'a self, context: &'a Context) -> impl Iterator<Item = ColumnRange> {
+        let by_samples = self.views(context).filter(|view| view.columns.packing.is_none());
+        by_samples.flat_map(|view| view.column_ranges(&context.skeleton))
+    }
+
+    /// Where the node leaves each of a packing's items.
+    pub fn sides(&self, context: &Context, packing: &Packing) -> Vec<Side> {
+        packing.sides(|column| self.range(context, Quantity::Column(column)))
     }
 
     pub fn narrowed(&self) -> &[Narrowed] {

@@ -14,7 +14,7 @@ impl Propagator for Packed {
     fn before_lp(&mut self, context: &Context, node: &mut Node) -> Result<(), Empty> {
         for (position, (block, columns)) in context.problem.blocks.iter().zip(&context.skeleton.blocks).enumerate() {
             let Some(packing) = &columns.packing else { continue };
-            let mut sides = packing.sides(|column| node.range(context, Quantity::Column(column)));
+            let mut sides = node.sides(context, packing);
             // What does not fit alone is left at the root.
             if node.depth > 0 && !sides.contains(&Side::Taken) && sides.contains(&Side::Free) {
                 continue;

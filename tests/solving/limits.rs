@@ -109,6 +109,26 @@ fn a_long_tail_has_the_value_of_the_same_cvar_constraint() {
     assert!((grouped.objective() / plain.solve().unwrap().objective() - 1.0).abs() < 1e-6);
 }
 
+/// Five copies of each sample are the same distribution, in a tail that is long enough to be grouped.
+#[test]
+fn copies_of_the_samples_leave_a_joint_constraints_value_as_it_is() {
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
+    let ξ = RandomVector::from_matrix(DMatrix::from_fn(1000, 3, |_, _| rng.random_range(0.8..1.5))).unwrap();
+    let mut model = Model::new();
+    variables!(model; x[0..3] >= 0);
+    model.minimize(x[0] + 3 * x[1] + 20 * x[2]);
+    model.add(chance_constraint!(P[x[k] >= ξ[k] + 0.3 * ξ[0] for k in 0..3] >= 0.7 over wasserstein(0.03, Norm::L2)));
+    let mut copied = model.clone();
+    copied.set_samples(&ξ, &ξ.select((0..5000).map(|copy| copy % 1000)).unwrap());
+    for method in [Method::Cvar, Method::Exact] {
+        let [plain, grouped] = [&model, &copied].map(|model| model.solve_with(&Options::new().method(method)).unwrap());
+        let is_grouped = |solution: &Solution| solution.statistics().cuts().any(|(family, _)| family == "group");
+        assert!(is_grouped(&grouped) && !is_grouped(&plain));
+        let tolerance = if method == Method::Cvar { 1e-7 } else { 1e-4 };
+        assert!((grouped.objective() / plain.objective() - 1.0).abs() < tolerance, "{plain}\n{grouped}");
+    }
+}
+
 /// A market split problem: any choice of items is feasible, and the best one is very hard to prove.
 #[test]
 fn the_point_that_scip_holds_at_a_limit_is_returned() {

@@ -1,48 +1,116 @@
-//! Sample rows in bulk, for a tail so long that a dense row for each of its samples would swamp the LP.
+//! Sample rows in bulk, for a tail so long that a row for each of its samples would swamp the LP.
 //!
 //! The samples are dealt into groups, each with one shortfall column. That column must cover the sum of `t − slack` over
 //! any part of its group, and the part that a point breaks most is the one below the threshold.
 
 use crate::expr::{Affine, Entry};
 use crate::reformulate::Block;
-use crate::search::lp::{BlockColumns, Probe};
+use crate::search::lp::{BlockColumns, Ladder, Probe};
 
-/// How many groups there are. A block with a shorter tail than this is not grouped.
-pub(super) const GROUPS: usize = 100;
+/// How many groups there are where normals vary. A block with a shorter tail than this is not grouped.
+const GROUPS: usize = 100;
+/// The same for a block of ladders, whose rows are sparse.
+const LONG_TAIL: usize = 1000;
 
-/// One row for each group whose mean shortfall is understated by more than the tolerance.
-pub(super) fn group_rows(
-    block: &Block,
-    columns: &BlockColumns,
-    given_up: &[bool],
-    probe: Probe,
-    tolerance: f64,
-) -> Vec<Affine> {
-    let (mut least, mut tightest, mut room) = (vec![0.0; block.samples], vec![None; block.samples], Vec::new());
-    for (m, condition) in block.conditions.iter().enumerate() {
-        condition.evaluate(probe.values, probe.unit, &mut room);
-        room.iter_mut().for_each(|room| *room -= probe.values[columns.threshold]);
-        for sample in (0..block.samples).filter(|&sample| !given_up[sample]) {
-            if room[sample] < least[sample] {
-                (least[sample], tightest[sample]) = (room[sample], Some(m));
-            }
-        }
-    }
-    let cut = |group: usize| {
-        let short = || (group..block.samples).step_by(GROUPS).filter_map(|sample| Some((sample, tightest[sample]?)));
-        let (count, shortfall) = (short().count() as f64, columns.shortfall(group));
-        if short().map(|(sample, _)| least[sample]).sum::<f64>() + probe.values[shortfall]
-            >= -tolerance * count.max(1.0)
-        {
+pub(super) struct Groups {
+    /// Each sample's group.
+    homes: Vec<u32>,
+    count: usize,
+}
+
+/// How far a sample lies below the threshold in one condition.
+#[derive(Clone, Copy)]
+struct Lack {
+    sample: usize,
+    condition: usize,
+    size: f64,
+}
+
+impl Groups {
+    /// For a block that has a budget, unless its samples do better with a row each.
+    pub fn of(block: &Block, columns: &BlockColumns) -> Option<Self> {
+        if columns.budget_row.is_none() || columns.spare.is_some() || !block.masses.are_even() {
             return None;
         }
-        let (mut entries, mut constant) =
-            (vec![Entry::new(shortfall, 1.0), Entry::new(columns.threshold, -count)], 0.0);
-        for slack in short().map(|(sample, m)| block.conditions[m].of(sample, None)) {
-            entries.extend(slack.entries);
-            constant += slack.constant;
+        if block.varies() {
+            let homes = (0..block.samples).map(|sample| (sample % GROUPS) as u32);
+            return (block.tail_length() > GROUPS).then(|| Self { homes: homes.collect(), count: GROUPS });
         }
-        Some(Affine::new(entries, constant).times(count.max(1.0).recip()))
-    };
-    (0..GROUPS).filter_map(cut).collect()
+        let count = block.conditions.len();
+        let suits = block.tail_length() > LONG_TAIL.max(count) && columns.ladders().count() == count;
+        suits.then(|| Self::by_ladder(block, columns))
+    }
+
+    /// A sample goes with the ladder on which it ranks highest. A group's sum then hangs mostly on one level, and a few
+    /// rows pin it down.
+    fn by_ladder(block: &Block, columns: &BlockColumns) -> Self {
+        let (mut homes, mut ranks) = (vec![0; block.samples], vec![usize::MAX; block.samples]);
+        for (group, ladder) in (0..).zip(columns.ladders()) {
+            for (rank, step) in ladder.steps.iter().enumerate() {
+                if rank < ranks[step.sample] {
+                    (homes[step.sample], ranks[step.sample]) = (group, rank);
+                }
+            }
+        }
+        Self { homes, count: block.conditions.len() }
+    }
+
+    /// One row for each group whose mean shortfall is understated by more than the tolerance.
+    pub fn rows(
+        &self,
+        block: &Block,
+        columns: &BlockColumns,
+        given_up: &[bool],
+        probe: Probe,
+        tolerance: f64,
+    ) -> Vec<Affine> {
+        let (mut short, mut worst) = (vec![Vec::new(); self.count], vec![0.0; block.samples]);
+        lacks(block, columns, probe, |lack| {
+            if lack.size > worst[lack.sample] && !given_up[lack.sample] {
+                worst[lack.sample] = lack.size;
+                short[self.homes[lack.sample] as usize].push(lack);
+            }
+        });
+        short.iter_mut().for_each(|short| short.retain(|lack| lack.size == worst[lack.sample]));
+        let row = |(group, short): (usize, &Vec<Lack>)| {
+            let (count, shortfall) = (short.len() as f64, columns.shortfall(group));
+            let lack: f64 = short.iter().map(|lack| lack.size).sum();
+            if lack - probe.values[shortfall] <= tolerance * count.max(1.0) {
+                return None;
+            }
+            let (mut entries, mut constant) = (vec![Entry::new(shortfall, 1.0)], 0.0);
+            for alike in short.chunk_by(|a, b| a.condition == b.condition) {
+                let (condition, size) = (alike[0].condition, alike.len() as f64);
+                if let Some(ladder) = columns.conditions[condition].ladder() {
+                    entries.push(Entry::new(ladder.level, size));
+                    constant += alike.iter().map(|lack| block.conditions[condition].offsets[lack.sample]).sum::<f64>();
+                    continue;
+                }
+                entries.push(Entry::new(columns.threshold, -size));
+                for slack in alike.iter().map(|lack| block.conditions[condition].of(lack.sample, None)) {
+                    entries.extend(slack.entries);
+                    constant += slack.constant;
+                }
+            }
+            Some(Affine::new(entries, constant).times(count.max(1.0).recip()))
+        };
+        short.iter().enumerate().filter_map(row).collect()
+    }
+}
+
+/// Notes each sample in each condition in which it lies below the threshold, in the order of the conditions.
+fn lacks(block: &Block, columns: &BlockColumns, probe: Probe, mut note: impl FnMut(Lack)) {
+    let mut slacks = Vec::new();
+    for (condition, own) in columns.conditions.iter().enumerate() {
+        let lack = |sample: usize, size: f64| Some(Lack { sample, condition, size }).filter(|_| size > 0.0);
+        if let Some(Ladder { steps, level, .. }) = own.ladder() {
+            let above =
+                steps.iter().map_while(|step| lack(step.sample, probe.unit * step.height - probe.values[*level]));
+            above.for_each(&mut note);
+        } else {
+            block.conditions[condition].evaluate(probe.values, probe.unit, &mut slacks);
+            let all = slacks.iter().enumerate();
+            all.filter_map(|(sample, slack)| lack(sample, probe.values[columns.threshold] - slack)).for_each(&mut note);
+        }
+    }
 }

@@ -54,7 +54,7 @@ pub(crate) struct Restriction<'a> {
 
 impl<'a> Restriction<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Self> {
-        let (master, rows) = (context.master()?, SampleRows::new(context.problem));
+        let (master, rows) = (context.master()?, SampleRows::new(context));
         let (clock, linearisation) = (context.clock.clone(), Linearisation::new(context));
         Ok(Self { context, clock, master, rows, linearisation, bound: f64::NEG_INFINITY, outside: None })
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::groups::{GROUPS, group_rows};
+use super::groups::Groups;
 use crate::expr::{Affine, Entry};
 use crate::reformulate::{Problem, SampledCondition, Step};
 use crate::search::lp::{BlockColumns, Cut, Ladder, Probe, Subject};
@@ -20,6 +20,8 @@ pub(super) struct SampleRows {
     lists: Vec<Vec<usize>>,
     /// The mass of each list.
     masses: Vec<f64>,
+    /// For each block whose rows come in bulk.
+    groups: Vec<Option<Groups>>,
     room: Vec<f64>,
 }
 
@@ -35,10 +37,11 @@ struct Kept<'a> {
 }
 
 impl SampleRows {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(Context { problem, skeleton, .. }: &Context) -> Self {
+        let groups = problem.blocks.iter().zip(&skeleton.blocks).map(|(block, own)| Groups::of(block, own)).collect();
         let marks = problem.blocks.iter().map(|block| vec![false; block.samples]).collect();
         let blocks = problem.blocks.len();
-        Self { marks, lists: vec![Vec::new(); blocks], masses: vec![0.0; blocks], room: Vec::new() }
+        Self { marks, lists: vec![Vec::new(); blocks], masses: vec![0.0; blocks], groups, room: Vec::new() }
     }
 
     /// How much of a block's mass is given up.
@@ -79,12 +82,11 @@ impl SampleRows {
                 if probe.of(&spent) < -FINE {
                     cuts.push(Cut::new(spent, "product", Subject::Product { block: position }));
                 }
-                if block.varies() && columns.spare.is_none() && block.masses.are_even() && block.tail_length() > GROUPS
-                {
-                    let rows = group_rows(block, columns, given_up, probe, tolerance);
-                    cuts.extend(rows.into_iter().map(|row| Cut::new(row, "group", Subject::Group { block: position })));
-                    continue;
-                }
+            }
+            if let Some(groups) = &self.groups[position] {
+                let rows = groups.rows(block, columns, given_up, probe, tolerance);
+                cuts.extend(rows.into_iter().map(|row| Cut::new(row, "group", Subject::Group { block: position })));
+                continue;
             }
             let kept = Kept { block: position, columns, given_up, probe, batch: super::batch(block) };
             let threshold = probe.values[columns.threshold];

@@ -6,7 +6,7 @@ use wdro::prelude::*;
 
 use crate::row::{Instance, Row};
 use crate::run::Run;
-use crate::settings::Settings;
+use crate::settings::{GAP, Settings};
 use crate::{Result, families, median, networks};
 
 /// Rows that take over a second, and end in a proof.
@@ -29,7 +29,7 @@ const FAST: [&str; 7] = [
     "portfolio, N = 100, ε = 0.1, θ = 0.05",
 ];
 /// How often a window moves on, each time by 1% of the row's samples, or by one.
-const DAYS: usize = 3;
+const DAYS: usize = 20;
 /// A weight halves this often from the last sample to the first.
 const HALVINGS: f64 = 4.0;
 
@@ -48,40 +48,51 @@ fn seeds(row: &Row, settings: &Settings) -> std::ops::RangeInclusive<u64> {
 pub fn print_rolling(settings: &Settings) -> Result<()> {
     let options = settings.options.clone().time_limit(Duration::from_secs_f64(settings.limit.min(60.0)));
     println!(
-        "\n| Rolling window | From cold | From the last solution | Cold ÷ warm | Least | Most |\n|---|---|---|---|---|---|"
+        "\n| Rolling window | From cold | From the last solution | Cold ÷ warm | By seed | Days without a search |"
     );
+    println!("|---|---|---|---|---|---|");
     for row in rows(&SLOW, settings.data.as_deref().map(networks::slow_rows).unwrap_or_default(), settings) {
-        let (mut colds, mut warms) = (Vec::new(), Vec::new());
-        for seed in seeds(&row, settings) {
-            let Instance { stated: mut model, ξ, .. } = (row.build)(seed)?;
-            let step = (ξ.sample_count() / 100).max(1);
-            let window = |day: usize| ξ.select(day * step..ξ.sample_count() - (DAYS - day) * step);
-            model.set_samples(&ξ, &window(0)?);
-            let mut last = model.solve_with(&options)?;
-            for day in 1..=DAYS {
-                model.set_samples(&ξ, &window(day)?);
-                let cold = timed(&mut colds, || model.solve_with(&options))?;
-                last = timed(&mut warms, || model.solve_from(&last, &options))?;
-                let difference = (cold.objective() - last.objective()).abs();
-                if cold.is_optimal()
-                    && last.is_optimal()
-                    && difference > crate::settings::GAP * 2.0 * cold.objective().abs()
-                {
-                    return Err(format!("{}, seed {seed}: the start has changed the optimum", row.name).into());
-                }
-            }
-        }
-        let mut ratios: Vec<f64> = colds.iter().zip(&warms).map(|(cold, warm)| cold / warm).collect();
-        ratios.sort_by(f64::total_cmp);
-        let (cold, warm, least, most) = (median(colds), median(warms), ratios[0], ratios[ratios.len() - 1]);
-        println!("| {} | {cold:.2} s | {warm:.2} s | {:.1} | {least:.1} | {most:.1} |", row.name, median(ratios));
+        let rolls = seeds(&row, settings).map(|seed| roll(&row, seed, &options)).collect::<Result<Vec<_>>>()?;
+        let (days, idle) = (DAYS * rolls.len(), rolls.iter().map(|roll| roll.idle).sum::<usize>());
+        let mean = |seconds: fn(&Roll) -> f64| rolls.iter().map(seconds).sum::<f64>() / days as f64;
+        let (cold, warm) = (mean(|roll| roll.cold), mean(|roll| roll.warm));
+        let each = rolls.iter().map(|roll| format!("{:.1}", roll.cold / roll.warm)).collect::<Vec<_>>().join(", ");
+        println!("| {} | {cold:.2} s | {warm:.2} s | {:.1} | {each} | {idle} of {days} |", row.name, cold / warm);
     }
     Ok(())
 }
 
-fn timed<T>(seconds: &mut Vec<f64>, work: impl FnOnce() -> T) -> T {
+/// The seconds of all the days together.
+#[derive(Default)]
+struct Roll {
+    cold: f64,
+    warm: f64,
+    /// The days on which the last solution left no node to search.
+    idle: usize,
+}
+
+fn roll(row: &Row, seed: u64, options: &Options) -> Result<Roll> {
+    let Instance { stated: mut model, ξ, .. } = (row.build)(seed)?;
+    let step = (ξ.sample_count() / 100).max(1);
+    let window = |day: usize| ξ.select(day * step..ξ.sample_count() - (DAYS - day) * step);
+    model.set_samples(&ξ, &window(0)?);
+    let (mut roll, mut last) = (Roll::default(), model.solve_with(options)?);
+    for day in 1..=DAYS {
+        model.set_samples(&ξ, &window(day)?);
+        last = timed(&mut roll.warm, || model.solve_from(&last, options))?;
+        let cold = timed(&mut roll.cold, || model.solve_with(options))?;
+        roll.idle += usize::from(last.statistics().nodes() == 0);
+        let difference = (cold.objective() - last.objective()).abs();
+        if cold.is_optimal() && (!last.is_optimal() || difference > 2.0 * GAP * cold.objective().abs()) {
+            return Err(format!("{}, seed {seed}, day {day}: the start has changed the result", row.name).into());
+        }
+    }
+    Ok(roll)
+}
+
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let (start, result) = (Instant::now(), work());
-    seconds.push(start.elapsed().as_secs_f64());
+    *seconds += start.elapsed().as_secs_f64();
     result
 }
 

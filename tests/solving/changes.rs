@@ -84,3 +84,87 @@ fn a_start_from_another_days_model_leaves_the_optimum_as_it_is() {
     other.variable("y", Bounds::free());
     assert!(other.solve_from(&earlier, &Options::new()).unwrap_err().to_string().contains("no variable with the name"));
 }
+
+/// Stock for two shops that lasts on all days but one in sixteen.
+fn shops(ξ: &RandomVector) -> (Model, Vars<usize>, ConstraintId, ChanceId) {
+    let mut model = Model::new();
+    variables!(model; 5 <= x[0..2] <= 100);
+    model.minimize(x[0] + 2 * x[1]);
+    let floor = model.add(constraint!(x[1] >= 0.9 * x[0]));
+    let served = model
+        .add(chance_constraint!(P[x[k] >= ξ[k] for k in 0..2] >= 1 - 1.0 / 16.0 over wasserstein(0.001, Norm::L2)));
+    (model, x.clone(), floor, served)
+}
+
+fn demands(count: usize) -> RandomVector {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    RandomVector::from_rows((0..count).map(|_| [rng.random_range(1.0..30.0), rng.random_range(1.0..10.0)])).unwrap()
+}
+
+#[test]
+fn an_earlier_bound_serves_only_a_model_that_asks_more() {
+    let ξ = demands(64);
+    let ((model, x, floor, served), options) = (shops(&ξ), Options::new().threads(1));
+    let earlier = model.solve_with(&options).unwrap();
+    assert!(earlier.statistics().nodes() > 0);
+
+    let mut tighter = model.clone();
+    tighter.set_bounds(x[0], 6, 90);
+    tighter.add(constraint!(x.sum() <= 150));
+    tighter.add(chance_constraint!(P[x[0] >= ξ[1]] >= 0.5 over empirical()));
+    let solution = tighter.solve_from(&earlier, &options).unwrap();
+    assert_eq!((solution.is_optimal(), solution.bound(), solution.statistics().nodes()), (true, earlier.bound(), 0));
+
+    let smaller = RandomVector::from_matrix(ξ.samples() * 0.9).unwrap();
+    let weighted = ξ.clone().with_weights(ξ.samples().column(0).iter().map(|demand| demand.recip())).unwrap();
+    let eased =
+        chance_constraint!(P[x[k] + 1 >= ξ[k] for k in 0..2] >= 1 - 1.0 / 16.0 over wasserstein(0.001, Norm::L2));
+    let loosenings: [&dyn Fn(&mut Model); 9] = [
+        &|model| model.remove(floor),
+        &|model| model.replace(floor, constraint!(x[1] >= 0.8 * x[0])),
+        &|model| model.remove(served),
+        &|model| model.replace(served, eased.clone()),
+        &|model| model.set_risk(served, 0.2),
+        &|model| model.set_radius(served, 0.0),
+        &|model| model.set_samples(&ξ, &smaller),
+        &|model| model.set_samples(&ξ, &weighted),
+        &|model| model.minimize(x[0] + 1.9 * x[1]),
+    ];
+    for (case, loosen) in loosenings.into_iter().enumerate() {
+        let mut looser = model.clone();
+        loosen(&mut looser);
+        let (least, warm) = (looser.solve().unwrap().objective(), looser.solve_from(&earlier, &options).unwrap());
+        assert!(least < earlier.bound().unwrap(), "case {case}");
+        assert!(warm.is_optimal() && warm.bound().unwrap() <= least + 1e-6, "case {case}: {warm}");
+        // A bound that is too high would be cut back to the cost, after no search.
+        assert!(warm.objective() <= least * (1.0 + 1e-4), "case {case}: {warm}");
+    }
+}
+
+#[test]
+fn a_rolling_window_needs_no_search_on_most_days() {
+    let (days, options) = (demands(190), Options::new().threads(1));
+    let rows: Vec<[f64; 2]> = days.samples().row_iter().map(|row| [row[0], row[1]]).collect();
+    let mut model = Model::new();
+    variables!(model; x[0..2] >= 0);
+    model.minimize(x[0] + 3 * x[1]);
+    model.add(chance_constraint!(P[x[k] >= days[k] for k in 0..2] >= 0.975 over empirical()));
+    let (mut last, mut idle) = (model.solve().unwrap(), 0);
+    for (day, window) in rows.windows(160).enumerate() {
+        model.set_samples(&days, &days.select(day..day + 160).unwrap());
+        last = model.solve_from(&last, &options).unwrap();
+        // Four days may fail: the first shop's worst few, and the second's worst of the others.
+        let mut window = window.to_vec();
+        window.sort_by(|a, b| b[0].total_cmp(&a[0]));
+        let cost = |lost: usize| {
+            let mut others: Vec<f64> = window[lost..].iter().map(|row| row[1]).collect();
+            others.sort_by(|a, b| b.total_cmp(a));
+            window[lost][0] + 3.0 * others[4 - lost]
+        };
+        let least = (0..=4).map(cost).fold(f64::INFINITY, f64::min);
+        assert!(last.is_optimal() && last.bound().unwrap() <= least + 1e-9, "day {day}: {last}");
+        assert!(last.objective() <= least * (1.0 + 1e-4), "day {day}: {last}");
+        idle += usize::from(last.statistics().nodes() == 0);
+    }
+    assert!(idle >= 20, "{idle} of 31 days");
+}

@@ -117,6 +117,23 @@ impl Ball {
         self.radius * self.masses().total()
     }
 
+    /// A ball and a risk that leave a part of the samples all the tail and the budget that the whole has here. So they
+    /// admit every decision that this ball does. All samples must count alike.
+    pub fn relaxed_to(&self, part: &RandomVector, risk: f64) -> Option<(Self, f64)> {
+        let (mut ball, count) = (Self { centre: part.clone(), ..self.clone() }, part.masses().total());
+        let mass = if self.has_budget() {
+            ball.radius = self.budget() / count;
+            Tail::new(risk, self.masses()).mass()
+        } else {
+            // Half a sample more allows no other, however it is rounded.
+            self.allowance(risk)?.floor() + 0.5
+        };
+        if let Geometry::Divergence(_) = self.geometry {
+            (ball.geometry, ball.radius, ball.walls) = (Geometry::Empirical, 0.0, None);
+        }
+        (mass < count).then_some((ball, mass / count))
+    }
+
     /// The worst-case violation of a ball without a budget, when this share is unsafe or within reach of it.
     pub fn violation_with(&self, share: f64) -> f64 {
         match self.geometry {

@@ -16,7 +16,7 @@ use crate::limits::check_number;
 const SINGULAR: f64 = 1e-10;
 const STANDARDIZED: &str = "standardized ";
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ground {
     exponent: Exponent,
     inverse: Inverse,
@@ -24,7 +24,7 @@ pub(crate) struct Ground {
 }
 
 /// `W⁻¹`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Inverse {
     Identity,
     Diagonal(Arc<[f64]>),

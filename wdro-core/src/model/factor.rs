@@ -11,7 +11,7 @@ use crate::limits::{MAX_MATRIX_ORDER, check_number, check_size};
 use crate::text::number;
 use crate::tolerance::{MATRIX_ROUNDING, ZERO_PIVOT};
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Factor {
     /// −1 for a negative semidefinite matrix, and otherwise 1.
     pub sign: f64,

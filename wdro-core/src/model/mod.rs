@@ -4,6 +4,7 @@ mod chance;
 mod change;
 mod check;
 mod checked;
+mod compare;
 mod constraint;
 mod convex;
 mod declared;
@@ -32,6 +33,7 @@ pub(crate) use checked::{
     Atom, Chance, Checked, Condition, Domain, Family, Function, Id, Kind, Label, Loss, Measure, RandomPart, Relation,
     Requirement, Sense, Weighted,
 };
+pub(crate) use compare::Windows;
 pub use constraint::{Constraint, ConstraintId};
 pub use convex::{Convex, WorstCase};
 pub use declared::{Declaration, Model};

@@ -6,7 +6,7 @@ use super::factor::Factor;
 use crate::ambiguity::Exponent;
 use crate::expr::Affine;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     Norm(Exponent),
     /// The sum of the entries' squares.

@@ -36,7 +36,7 @@ struct Limit {
 }
 
 /// A support that has been checked. The default is all of space.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Region {
     /// Forms without variables that are nonnegative on it, and so at every sample.
     pub faces: Vec<Form>,
@@ -44,7 +44,7 @@ pub(crate) struct Region {
 }
 
 /// `‖entries‖ ≤ radius`, for forms without variables.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct NormBall {
     pub exponent: Exponent,
     pub entries: Vec<Form>,

@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::clock::Clock;
 use crate::error::{Error, Fault, Result};
 use crate::expr::{Affine, Entry};
-use crate::model::{Atom, Checked, Domain, Function, Relation, Weighted};
+use crate::model::{Atom, Chance, Checked, Domain, Function, Relation, Weighted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -83,7 +83,9 @@ impl Expansion {
     /// With the conditions that are known so far.
     pub fn model(&self) -> Checked {
         let mut model = self.model.clone();
-        self.surveys.iter().for_each(|(&position, survey)| model.chances[position] = survey.chance.clone());
+        for (&position, survey) in &self.surveys {
+            model.chances[position] = Chance { recourse: None, ..survey.chance.clone() };
+        }
         model
     }
 

@@ -92,7 +92,7 @@ impl Survey {
     }
 
     /// Takes over the conditions that were found for the same second stage, whatever the ball and the rest of the model.
-    pub fn inherit(&mut self, earlier: &[Self]) {
+    pub fn inherit<'a>(&mut self, mut earlier: impl Iterator<Item = &'a Self>) {
         // A condition allows for its own rounding only at the size of the samples that it was found for.
         let has_room = |earlier: &Self| {
             let (now, then) = (&self.chance.ball.centre, &earlier.chance.ball.centre);
@@ -100,7 +100,7 @@ impl Survey {
         };
         let is_same = |earlier: &Stage| earlier.variables == self.stage.variables && earlier.rows == self.stage.rows;
         if !self.is_listed()
-            && let Some(earlier) = earlier.iter().find(|earlier| is_same(&earlier.stage) && has_room(earlier))
+            && let Some(earlier) = earlier.find(|earlier| is_same(&earlier.stage) && has_room(earlier))
         {
             self.chance.conditions.extend_from_slice(&earlier.chance.conditions[earlier.stated..]);
         }

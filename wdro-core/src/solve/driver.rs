@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::brief::Brief;
 use super::doubt::explain_doubt;
 use super::options::Method;
 use super::prepared::Prepared;
 use super::program::{check_conic, check_literal_size};
-use super::solution::{Outcome, Solution, Status};
+use super::solution::{Outcome, Solution, Status, shown_bound};
 use super::weights::weighted;
 use crate::clock::Clock;
 use crate::error::{Diagnosis, Error, Result};
@@ -16,7 +17,6 @@ use crate::search::{
     Bound, Candidate, Context, Incumbent, Retry, SearchOptions, solve_big_m, solve_convex, solve_exact,
 };
 use crate::statistics::Phase;
-use crate::tolerance::SAME_COST;
 
 /// The most searches in one solve. Each after the first is scaled around the best decision so far.
 const ATTEMPTS: usize = 4;
@@ -44,15 +44,9 @@ struct Best {
 enum Ending {
     /// The best decision is within the gap, or there is none.
     Proven,
-    Cancelled,
-    Limit,
+    /// By the clock, by the brief, or by a limit among SCIP's parameters.
+    Stopped,
     Unproven,
-}
-
-impl Ending {
-    fn of_stop(clock: &Clock) -> Self {
-        if clock.is_cancelled() { Self::Cancelled } else { Self::Limit }
-    }
 }
 
 /// Solves a model that has no second stage and no robust row, or whose chance constraints list the conditions of theirs.
@@ -61,18 +55,18 @@ pub(super) fn solve_directly(
     method: Method,
     options: &SearchOptions,
     clock: &Clock,
-    start: Option<&[f64]>,
+    brief: Brief,
 ) -> Result<Solution> {
     let mut search_options = options.clone();
     if method == Method::BigM {
         check_literal_size(model)?;
         search_options = search_options.with_levels_only();
     }
-    let (mut model, mut found) = (Arc::clone(model), search(model, method, &search_options, clock, start)?);
+    let (mut model, mut found) = (Arc::clone(model), search(model, method, &search_options, clock, brief)?);
     if method == Method::Cvar
         && let Some(weighted) = weighted(&model, &search_options, clock)?
     {
-        let other = search(&weighted, method, &search_options, clock, start)?;
+        let other = search(&weighted, method, &search_options, clock, brief)?;
         if other.cost(&model) < found.cost(&model) {
             (model, found) = (Arc::new(weighted), other);
         } else if found.best.is_none() && clock.is_up() {
@@ -88,8 +82,7 @@ pub(super) fn solve_directly(
             (Ending::Proven, None) => {
                 Error::Infeasible { diagnosis: Diagnosis { evidence: Some(bound.evidence), ..Diagnosis::default() } }
             }
-            (Ending::Cancelled, _) => Error::Cancelled {},
-            (Ending::Limit, _) => Error::LimitReached {},
+            (Ending::Stopped, _) => clock.check().err().unwrap_or(Error::LimitReached {}),
             (Ending::Unproven, _) => Error::solver(format!(
                 "no point that it found passed the checks, and it could not prove that there is none. {}",
                 doubt.unwrap_or_default()
@@ -99,14 +92,11 @@ pub(super) fn solve_directly(
     let status = match ending {
         Ending::Proven if conservative.is_some() => Status::Conservative,
         Ending::Proven => Status::Optimal,
-        Ending::Cancelled => Status::Cancelled,
-        Ending::Limit => Status::LimitReached,
+        Ending::Stopped => Status::of_stop(clock),
         Ending::Unproven => Status::Unproven,
     };
-    let (objective, sign, evidence) = (best.anchor.objective, model.sense.sign(), bound.evidence);
-    let is_met = bound.value >= sign * objective - SAME_COST * objective.abs();
-    let bound = if is_met { objective } else { sign * bound.value + 0.0 };
-    let bound = (conservative.is_none() && bound.is_finite()).then_some(bound);
+    let (objective, evidence) = (best.anchor.objective, bound.evidence);
+    let bound = shown_bound(bound, model.sense, objective).filter(|_| conservative.is_none());
     let outcome = Outcome { status, method, objective, bound, evidence, doubt, anchor, detail };
     search_options.tally.begin(Phase::Certify, clock.elapsed());
     tighten_certificates(&model, &mut best.incumbent.candidate, clock)?;
@@ -124,7 +114,8 @@ fn tighten_certificates(model: &Checked, candidate: &mut Candidate, clock: &Cloc
         {
             continue;
         }
-        let found = search(&loss.model_at(&candidate.decision), Method::Exact, &SearchOptions::default(), clock, None)?;
+        let found =
+            search(&loss.model_at(&candidate.decision), Method::Exact, &SearchOptions::default(), clock, Brief::COLD)?;
         if let Some(best) = found.best {
             certificate.worst_case = certificate.worst_case.min(best.anchor.objective);
         }
@@ -133,18 +124,12 @@ fn tighten_certificates(model: &Checked, candidate: &mut Candidate, clock: &Cloc
 }
 
 /// Searches with coarse supports, and again with full ones if they turn out to bind.
-fn search(
-    model: &Checked,
-    method: Method,
-    options: &SearchOptions,
-    clock: &Clock,
-    start: Option<&[f64]>,
-) -> Result<Findings> {
-    let coarse = search_in(Detail::Coarse, model, method, options, clock, start)?;
+fn search(model: &Checked, method: Method, options: &SearchOptions, clock: &Clock, brief: Brief) -> Result<Findings> {
+    let coarse = search_in(Detail::Coarse, model, method, options, clock, brief)?;
     if !coarse.needs_detail {
         return Ok(coarse);
     }
-    let full = search_in(Detail::Full, model, method, options, clock, start)?;
+    let full = search_in(Detail::Full, model, method, options, clock, brief)?;
     let (bound, ending) = (full.bound.best(coarse.bound), full.ending);
     let is_coarse_better = ending != Ending::Proven && coarse.cost(model) < full.cost(model);
     Ok(Findings { bound, ending, ..if is_coarse_better { Findings { doubt: full.doubt, ..coarse } } else { full } })
@@ -157,17 +142,18 @@ fn search_in(
     method: Method,
     options: &SearchOptions,
     clock: &Clock,
-    start: Option<&[f64]>,
+    brief: Brief,
 ) -> Result<Findings> {
-    let (bound, ending) = (Bound::NONE, Ending::Unproven);
+    let (bound, ending) = (brief.known, Ending::Unproven);
     let mut found = Findings { best: None, bound, ending, doubt: None, anchor: None, detail, needs_detail: false };
     let mut last_scaling = None;
     for attempt in 1..=ATTEMPTS {
         found.anchor = found.best.as_ref().map(|best| best.anchor.clone());
         let Some(prepared) = Prepared::presolved(model, method, detail, found.anchor.as_ref(), clock)? else {
-            found.ending = Ending::of_stop(clock);
+            found.ending = Ending::Stopped;
             break;
         };
+        let prepared = Prepared { brief, ..prepared };
         if method == Method::BigM {
             check_conic(model, &prepared.problem)?;
         }
@@ -183,7 +169,7 @@ fn search_in(
             Method::Cvar => solve_convex(&context)?,
             Method::BigM => solve_big_m(&context)?,
             Method::Exact | Method::Bonferroni => {
-                solve_exact(&context, start.map(|x| prepared.point_of_decision(x)).as_deref())?
+                solve_exact(&context, brief.start.map(|x| prepared.point_of_decision(x)).as_deref())?
             }
         };
         if context.is_unbounded() {
@@ -221,7 +207,7 @@ impl Findings {
         self.ending = if self.bound.value >= cutoff * unit {
             Ending::Proven
         } else if clock.is_up() || context.was_stopped() {
-            Ending::of_stop(clock)
+            Ending::Stopped
         } else {
             Ending::Unproven
         };

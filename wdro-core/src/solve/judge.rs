@@ -64,6 +64,11 @@ impl Judge for Prepared<'_> {
     fn objective(&self, cost: f64) -> f64 {
         cost * self.scaling.objective + 0.0
     }
+
+    fn is_content(&self, best: &Candidate, cutoff: f64) -> bool {
+        let unit = self.scaling.objective.abs();
+        self.brief.known.value >= cutoff * unit || (self.brief.is_enough)(&best.decision, best.cost * unit)
+    }
 }
 
 impl Prepared<'_> {

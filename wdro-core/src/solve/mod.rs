@@ -1,5 +1,7 @@
 //! From a model to a certified solution.
 
+mod again;
+mod brief;
 mod certify;
 mod correction;
 mod direction;

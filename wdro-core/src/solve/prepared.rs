@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::brief::Brief;
 use super::options::Method;
 use crate::ambiguity::Strictness;
 use crate::clock::{Cancel, Clock};
@@ -21,6 +22,7 @@ pub(super) struct Prepared<'a> {
     pub problem: Problem,
     /// The judge throws this once it sees a coarse support understate a loss.
     pub too_coarse: Cancel,
+    pub brief: Brief<'a>,
 }
 
 impl<'a> Prepared<'a> {
@@ -52,7 +54,8 @@ impl<'a> Prepared<'a> {
     }
 
     fn scaled(model: &'a Checked, scaling: Scaling, problem: Problem) -> Self {
-        Self { model, losses: model.losses(), problem: scaling.apply(problem), scaling, too_coarse: Cancel::new() }
+        let (losses, problem) = (model.losses(), scaling.apply(problem));
+        Self { model, losses, problem, scaling, too_coarse: Cancel::new(), brief: Brief::COLD }
     }
 
     /// Values in the user's units as a point of the scaled problem. Columns that have none are 0.

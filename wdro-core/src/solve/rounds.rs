@@ -4,6 +4,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::again::solve_again;
+use super::brief::Brief;
 use super::driver::solve_directly;
 use super::options::{Method, Options};
 use super::solution::{Solution, Status};
@@ -27,11 +29,15 @@ pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clo
     check_version()?;
     let (method, options) = (options.method, options.for_search()?);
     let Some(mut expansion) = Expansion::of(model, Purpose::Search, clock)? else {
-        return solve_directly(model, method, &options, clock, start.decision.as_deref());
+        return solve_after(start.earlier, model, method, &options, clock, start.decision.as_deref());
     };
-    expansion.surveys.values_mut().for_each(|survey| survey.inherit(&start.surveys));
+    let staged = start.earlier.and_then(|earlier| earlier.staged.as_deref());
+    if let Some(staged) = staged {
+        expansion.surveys.values_mut().for_each(|survey| survey.inherit(staged.surveys()));
+    }
+    let last = staged.and_then(|staged| staged.last_round.clone());
     let mut rounds =
-        Rounds { expansion, options: &options, clock, best: None, bound: Bound::NONE, start: start.decision };
+        Rounds { expansion, options: &options, clock, best: None, bound: Bound::NONE, start: start.decision, last };
     let solution = match rounds.solve(method) {
         Err(Error::Infeasible { .. }) if let [caveat, ..] = &rounds.expansion.caveats[..] => {
             return Err(Error::TooConservative {
@@ -40,7 +46,22 @@ pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clo
         }
         result => result?,
     };
-    staged_solution(model, rounds.expansion, solution, method, &options, clock)
+    staged_solution(model, rounds.expansion, solution, rounds.last, method, &options, clock)
+}
+
+/// For a model that needs no expansion.
+fn solve_after(
+    earlier: Option<&Solution>,
+    model: &Arc<Checked>,
+    method: Method,
+    options: &SearchOptions,
+    clock: &Clock,
+    start: Option<&[f64]>,
+) -> Result<Solution> {
+    match (earlier, start, method) {
+        (Some(earlier), Some(start), Method::Exact) => solve_again(model, earlier, start, options, clock),
+        _ => solve_directly(model, method, options, clock, Brief::near(start)),
+    }
 }
 
 struct Rounds<'a> {
@@ -52,6 +73,8 @@ struct Rounds<'a> {
     /// On the objective times its sense's sign.
     bound: Bound,
     start: Option<Vec<f64>>,
+    /// The last exact solution of a whole round, which may be that of an earlier solve.
+    last: Option<Solution>,
 }
 
 /// What a series of rounds solves.
@@ -61,10 +84,6 @@ enum Goal<'a> {
     AnyDecision,
     /// The best decision with the integers of a point.
     Near(&'a [f64]),
-}
-
-fn cost(solution: &Solution) -> f64 {
-    solution.model.sense.sign() * solution.objective()
 }
 
 impl Rounds<'_> {
@@ -93,8 +112,8 @@ impl Rounds<'_> {
             Err(Error::Solver { .. } | Error::Infeasible { .. }) => Status::Unproven,
             Err(_) => return result,
         };
-        let mut solution = match (result, self.best.take()) {
-            (Ok(last), Some(best)) if cost(&best) < cost(&last) && !last.is_optimal() => best,
+        let solution = match (result, self.best.take()) {
+            (Ok(last), Some(best)) if best.cost() < last.cost() && !last.is_optimal() => best,
             (Err(error), Some(mut best)) => {
                 best.outcome.doubt =
                     (status == Status::Unproven).then(|| format!("The search for a better decision failed: {error}"));
@@ -102,22 +121,12 @@ impl Rounds<'_> {
             }
             (result, _) => result?,
         };
-        let (is_proven, sign) =
-            (status == Status::Optimal || self.is_within_gap(&solution), solution.model.sense.sign());
-        let is_met = self.bound.value >= cost(&solution) - SAME_COST * solution.objective().abs();
-        let outcome = &mut solution.outcome;
-        outcome.status = if is_proven { Status::Optimal } else { status };
-        outcome.bound = self.bound.value.is_finite().then_some(if is_met {
-            outcome.objective
-        } else {
-            sign * self.bound.value + 0.0
-        });
-        outcome.evidence = self.bound.evidence;
-        Ok(solution)
+        let status = if self.is_within_gap(&solution) { Status::Optimal } else { status };
+        Ok(solution.concluded(status, self.bound, &self.options.tally, self.clock))
     }
 
     fn is_within_gap(&self, solution: &Solution) -> bool {
-        cost(solution) - self.bound.value <= self.options.gap.max(SAME_COST) * solution.objective().abs()
+        solution.cost() - self.bound.value <= self.options.gap.max(SAME_COST) * solution.objective().abs()
     }
 
     /// What comes before the rounds, which may make them needless.
@@ -143,7 +152,7 @@ impl Rounds<'_> {
             None if self.clock.remaining().is_some() => self.run(Method::Cvar, Goal::Optimum, &clock),
             None => return Ok(()),
         };
-        self.best = self.best.take().into_iter().chain(found).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        self.best = self.best.take().into_iter().chain(found).min_by(|a, b| a.cost().total_cmp(&b.cost()));
         Ok(())
     }
 
@@ -168,10 +177,14 @@ impl Rounds<'_> {
             }
         }
         let start = self.best.as_ref().map(|best| &best.decision[..]).or(self.start.as_deref());
-        let solution = solve_directly(&Arc::new(model), method, self.options, clock, start)?;
-        if let (Goal::Optimum, Some(bound)) = (goal, solution.bound()) {
-            let value = solution.model.sense.sign() * bound;
-            self.bound = self.bound.best(Bound { value, evidence: solution.outcome.evidence });
+        let is_exact = matches!((goal, method), (Goal::Optimum, Method::Exact));
+        let solution =
+            solve_after(self.last.as_ref().filter(|_| is_exact), &Arc::new(model), method, self.options, clock, start)?;
+        if is_exact {
+            self.last = Some(solution.clone());
+        }
+        if let (Goal::Optimum, Some(_)) = (goal, solution.bound()) {
+            self.bound = self.bound.best(solution.cost_bound());
             if self.best.as_ref().is_some_and(|best| self.is_within_gap(best)) {
                 return Ok(self.best.take());
             }

@@ -5,6 +5,7 @@ use std::panic::Location;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::again::Outlook;
 use super::certify::foreign;
 use super::correction::{Kind, Owner};
 use super::options::Method;
@@ -16,11 +17,12 @@ use crate::error::Result;
 use crate::evidence::Evidence;
 use crate::expr::{SealedTerm, Term, Values, Vars};
 use crate::model::plumbing::Certain;
-use crate::model::{ChanceId, Checked, Loss, WorstCase};
+use crate::model::{ChanceId, Checked, Loss, Sense, WorstCase};
 use crate::reformulate::{Anchor, Detail};
-use crate::search::{Candidate, Choice, Incumbent};
+use crate::search::{Bound, Candidate, Choice, Incumbent};
 use crate::statistics::{Statistics, Tally};
 use crate::text::{number, plain};
+use crate::tolerance::SAME_COST;
 
 /// Variables that `Display` lists before it abridges.
 const SHOWN: usize = 20;
@@ -40,6 +42,13 @@ pub enum Status {
     Cancelled,
     /// The search ended, but numerical trouble left the gap open. [`Solution::doubt`] says where, and what to change.
     Unproven,
+}
+
+impl Status {
+    /// Of a solve that is cut short.
+    pub(super) fn of_stop(clock: &Clock) -> Self {
+        if clock.is_cancelled() { Self::Cancelled } else { Self::LimitReached }
+    }
 }
 
 impl fmt::Display for Status {
@@ -69,6 +78,12 @@ pub(super) struct Outcome {
     pub detail: Detail,
 }
 
+/// A bound on the cost as one on the objective, unless it says nothing. It never passes the objective.
+pub(super) fn shown_bound(bound: Bound, sense: Sense, objective: f64) -> Option<f64> {
+    let is_met = bound.value >= sense.sign() * objective - SAME_COST * objective.abs();
+    Some(if is_met { objective } else { sense.sign() * bound.value + 0.0 }).filter(|bound| bound.is_finite())
+}
+
 /// A decision that has passed every chance constraint's closed form and the model's own rows.
 #[derive(Clone)]
 pub struct Solution {
@@ -82,6 +97,8 @@ pub struct Solution {
     pub(crate) staged: Option<Arc<Staged>>,
     pub(super) choice: Choice,
     pub(super) outcome: Outcome,
+    /// For a window that rolls.
+    pub(super) outlook: Option<Outlook>,
     pub(super) statistics: Statistics,
     pub(super) time: Duration,
 }
@@ -100,7 +117,42 @@ impl Solution {
         let losses = losses.map(|(loss, certificate)| CertifiedLoss { loss: Arc::clone(loss), certificate }).collect();
         let time = clock.elapsed();
         let (prices, statistics) = (OnceLock::new(), tally.finish(time));
-        Self { model, decision, certificates, losses, prices, staged: None, choice, outcome, statistics, time }
+        Self {
+            model,
+            decision,
+            certificates,
+            losses,
+            prices,
+            staged: None,
+            choice,
+            outcome,
+            outlook: None,
+            statistics,
+            time,
+        }
+    }
+
+    /// The objective times its sense's sign.
+    pub(super) fn cost(&self) -> f64 {
+        self.model.sense.sign() * self.objective()
+    }
+
+    /// The bound on that.
+    pub(super) fn cost_bound(&self) -> Bound {
+        let (sign, evidence) = (self.model.sense.sign(), self.outcome.evidence);
+        self.bound().map_or(Bound::NONE, |bound| Bound { value: sign * bound, evidence })
+    }
+
+    /// The same decision, after more work has come to this ending.
+    pub(super) fn concluded(self, status: Status, bound: Bound, tally: &Tally, clock: &Clock) -> Self {
+        let (time, evidence) = (clock.elapsed(), bound.evidence);
+        let bound = shown_bound(bound, self.model.sense, self.objective());
+        Self {
+            outcome: Outcome { status, bound, evidence, ..self.outcome },
+            statistics: tally.finish(time),
+            time,
+            ..self
+        }
     }
 
     /// How the solve ended.

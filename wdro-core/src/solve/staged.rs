@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use super::brief::Brief;
 use super::driver::solve_directly;
 use super::options::Method;
 use super::solution::{CertifiedLoss, Outcome, Solution, Status};
@@ -17,6 +18,8 @@ use crate::search::SearchOptions;
 /// What a solution keeps of the expansion.
 pub(crate) struct Staged {
     pub searched: Solution,
+    /// The last exact solution of the whole expansion. Its bound is for just the conditions that it had.
+    pub(super) last_round: Option<Solution>,
     /// The decision, and helpers that are no looser than they need be.
     pub helped: Vec<f64>,
     pub caveats: Vec<String>,
@@ -109,6 +112,7 @@ pub(super) fn staged_solution(
     stated: &Arc<Checked>,
     expansion: Expansion,
     searched: Solution,
+    last_round: Option<Solution>,
     method: Method,
     options: &SearchOptions,
     clock: &Clock,
@@ -152,9 +156,21 @@ pub(super) fn staged_solution(
     }
     let (time, choice, model) = (clock.elapsed(), searched.choice.clone(), Arc::clone(stated));
     let helped = tight.map_or_else(|| searched.decision.clone(), |tight| tight.decision);
-    let staged = Some(Arc::new(Staged { searched, helped, caveats: expansion.caveats, surveys }));
+    let staged = Some(Arc::new(Staged { searched, last_round, helped, caveats: expansion.caveats, surveys }));
     let (prices, statistics) = (OnceLock::new(), options.tally.finish(time));
-    Ok(Solution { model, decision, certificates, losses, prices, staged, choice, outcome, statistics, time })
+    Ok(Solution {
+        model,
+        decision,
+        certificates,
+        losses,
+        prices,
+        staged,
+        choice,
+        outcome,
+        outlook: None,
+        statistics,
+        time,
+    })
 }
 
 /// Whether a loss has any weight.
@@ -180,7 +196,7 @@ fn tightened(stated: &Checked, searched: &Solution, looseness: &Function, clock:
         constraints,
         chances: Vec::new(),
     };
-    solve_directly(&Arc::new(model), Method::Exact, &SearchOptions::default(), clock, None).ok()
+    solve_directly(&Arc::new(model), Method::Exact, &SearchOptions::default(), clock, Brief::COLD).ok()
 }
 
 /// A loss at each sample. It is the sum of the maxima, if they are known.

@@ -4,21 +4,19 @@ use std::collections::HashMap;
 
 use super::solution::Solution;
 use crate::model::{Checked, Kind};
-use crate::recourse::Survey;
 
 #[derive(Default)]
-pub(crate) struct Start {
+pub(crate) struct Start<'a> {
     /// It need not be feasible.
     pub decision: Option<Vec<f64>>,
-    /// The conditions that second stages were found to need.
-    pub surveys: Vec<Survey>,
+    /// For its bound, and the conditions that its second stages were found to need.
+    pub earlier: Option<&'a Solution>,
 }
 
 impl Solution {
     /// There is none if no variable is paired.
-    pub(crate) fn start_for(&self, model: &Checked) -> Option<Start> {
-        let surveys = self.staged.iter().flat_map(|staged| staged.surveys()).cloned().collect();
-        Some(Start { decision: Some(self.decision_for(model)?), surveys })
+    pub(crate) fn start_for(&self, model: &Checked) -> Option<Start<'_>> {
+        Some(Start { decision: Some(self.decision_for(model)?), earlier: Some(self) })
     }
 
     /// Variables are paired by name and key, in order where those repeat. One that is new takes 0. All are then moved

@@ -55,6 +55,9 @@ fn solve_from(context: &Context, start: Start) -> Result<Bound> {
     }
     context.begin(Phase::Start);
     let is_resumed = if let Start::Earlier(earlier) = start { resume(&mut restriction, earlier)? } else { false };
+    if context.was_stopped() {
+        return Ok(unblocked.bound);
+    }
     // With integers the approximation is about as hard as the problem.
     let is_worth_trying = !is_resumed && !context.is_curved && context.integers.is_empty();
     let convex = if is_worth_trying { warm_start(&mut restriction)? } else { Bound::NONE };

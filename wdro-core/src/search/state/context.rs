@@ -162,6 +162,10 @@ impl<'a> Context<'a> {
         if candidate.size < FAINT_OBJECTIVE || candidate.point.iter().zip(&self.problem.program.columns).any(is_far) {
             self.ask_for_rescaling();
         }
+        if self.judge.is_content(&candidate, self.cutoff()) {
+            self.note_stop();
+            self.halt.cancel();
+        }
         *incumbent = Some(Incumbent { candidate, choice: choice.clone() });
     }
 
@@ -201,7 +205,7 @@ impl<'a> Context<'a> {
         self.stopped.store(true, Ordering::Relaxed);
     }
 
-    /// Whether SCIP has stopped at a limit among the user's raw parameters.
+    /// Whether the judge is content, or SCIP has stopped at a limit among the user's raw parameters.
     pub fn was_stopped(&self) -> bool {
         self.stopped.load(Ordering::Relaxed)
     }

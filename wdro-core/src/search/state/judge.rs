@@ -43,6 +43,11 @@ pub(crate) trait Judge: Sync {
 
     /// The user's objective at a scaled cost.
     fn objective(&self, cost: f64) -> f64;
+
+    /// Whether the search need not go on from a new incumbent, which has this cutoff.
+    fn is_content(&self, _: &Candidate, _cutoff: f64) -> bool {
+        false
+    }
 }
 
 /// Takes the LP's word for a point, in a problem that is only a step towards an answer.

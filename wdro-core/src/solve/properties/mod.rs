@@ -5,6 +5,7 @@
 mod curved;
 mod integers;
 mod oracle;
+mod rolling;
 mod spec;
 mod terms;
 mod witness;

@@ -1,0 +1,80 @@
+//! What a solve leaves for the next move of its window.
+
+use std::time::Duration;
+
+use super::change::Standing;
+use super::roll::Roll;
+use crate::clock::Clock;
+use crate::search::Bound;
+use crate::solve::Solution;
+
+/// Under a time limit, a proof is made ahead only if the time left is this many times what the last one took.
+const AMPLE: u32 = 4;
+/// No more than one in so many samples is left out.
+const MOST_SPARED: usize = 8;
+/// The share of the gap that a proof ahead may use. The rest is kept for the cost to rise on later days.
+const USED: f64 = 0.95;
+/// The part of that which its search may leave open. Some searches stall just beyond the gap that they usually close.
+const SEARCH: f64 = 0.85;
+/// The same once a search has ended within this share of its gap, and so had no need of it.
+const SHARP_SEARCH: f64 = 0.15;
+
+#[derive(Clone)]
+pub(crate) struct Outlook {
+    pub(super) standing: Option<Standing>,
+    /// The latest decisions that were cheaper than any safe one, but only without the oldest samples.
+    pub(super) rivals: Vec<Plan>,
+    /// Where the cost [slides](Roll::slides), the share of it that leaving out one more move saves.
+    pub(super) slope: f64,
+    /// What the last proof took.
+    took: Duration,
+    /// The share of the gap that the next search ahead may leave open.
+    search: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub decision: Vec<f64>,
+    pub cost: f64,
+}
+
+impl Outlook {
+    pub(super) fn after(solution: &Solution, gap: f64) -> Self {
+        let mut outlook = Self { standing: None, rivals: Vec::new(), slope: 0.0, took: Duration::ZERO, search: SEARCH };
+        outlook.note_proof(solution, gap, solution.time());
+        outlook
+    }
+
+    /// `gap` is what its search was allowed.
+    pub(super) fn note_proof(&mut self, solution: &Solution, gap: f64, took: Duration) {
+        let is_sharp = solution.gap().is_some_and(|left| left < SHARP_SEARCH * gap);
+        (self.took, self.search) = (took, if is_sharp { SHARP_SEARCH } else { SEARCH });
+    }
+
+    pub(super) fn bound(&self) -> Bound {
+        self.standing.as_ref().map_or(Bound::NONE, |standing| standing.bound)
+    }
+
+    /// Whether the standing bound puts a cost within the gap.
+    pub(super) fn closes(&self, cost: f64, gap: f64) -> bool {
+        (cost - self.bound().value).abs() < USED.midpoint(1.0) * gap * cost.abs()
+    }
+
+    /// The gap for a search ahead.
+    pub(super) fn finer(&self, gap: f64) -> f64 {
+        self.search * gap
+    }
+
+    /// The share of the cost that the samples which it leaves out may save.
+    pub(super) fn leeway(&self, gap: f64) -> f64 {
+        (USED - self.search) * gap
+    }
+
+    /// For how many moves a new proof may hope to stand.
+    pub(super) fn longest_lead(&self, roll: &Roll, gap: f64, clock: &Clock) -> usize {
+        if gap == 0.0 || clock.remaining().is_some_and(|remaining| remaining < AMPLE * self.took) {
+            return 0;
+        }
+        (roll.samples() / (MOST_SPARED * roll.shift.step)).min((self.leeway(gap) / self.slope) as usize)
+    }
+}

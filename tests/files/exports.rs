@@ -48,6 +48,7 @@ fn measurements_under_such_names_are_components() {
     assert_eq!(read("time,cost\n35,4\n20,3\n50,6\n41,5\n").unwrap().dim(), 2);
     assert_eq!(read("day,night\n35,4\n20,3\n50,6\n").unwrap().dim(), 2);
     assert_eq!(read_with(SampleReader::new().labels(false), "year,month,a\n2030,1,5\n2030,2,6\n").unwrap().dim(), 3);
+    assert_refused(read("a,b\n1,5\n2,６\n3,7\n"), (3, 2), "has full-width digits");
     assert_refused(read("a,b\n1,5 kg\n2,6 kg\n"), (2, 2), "a unit belongs in the header");
 }
 

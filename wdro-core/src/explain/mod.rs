@@ -52,6 +52,9 @@ impl Model {
     /// another with like-named variables. That decision need not be feasible now, and the optimum does not depend on it.
     /// Only [`Method::Exact`] and [`Method::Bonferroni`] use a start.
     ///
+    /// The exact method also keeps the earlier bound if this model only asks more. Where a window of samples rolls, it
+    /// proves a bound for several moves at once, so pass each solution on to the next solve.
+    ///
     /// It is a mistake if the two have no variable in common.
     #[track_caller]
     pub fn solve_from(&self, earlier: &Solution, options: &Options) -> Result<Solution> {

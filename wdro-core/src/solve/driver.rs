@@ -198,7 +198,7 @@ impl Findings {
         let (unit, cost, cutoff) = (prepared.scaling.objective.abs(), context.cost(), context.cutoff());
         // A bound that the decision in hand contradicts is not passed on, whatever it rests on.
         let unless_contradicted = |bound: Bound| {
-            if cost.is_finite() && bound.value > (2.0 * cost - cutoff) * unit { Bound::NONE } else { bound }
+            if bound.is_contradicted(cost * unit, cutoff * unit) { Bound::NONE } else { bound }
         };
         self.bound =
             unless_contradicted(self.bound).best(unless_contradicted(Bound { value: bound.value * unit, ..bound }));

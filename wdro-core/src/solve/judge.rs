@@ -67,7 +67,9 @@ impl Judge for Prepared<'_> {
 
     fn is_content(&self, best: &Candidate, cutoff: f64) -> bool {
         let unit = self.scaling.objective.abs();
-        self.brief.known.value >= cutoff * unit || (self.brief.is_enough)(&best.decision, best.cost * unit)
+        let known = self.brief.known;
+        known.value >= cutoff * unit && !known.is_contradicted(best.cost * unit, cutoff * unit)
+            || (self.brief.is_enough)(&best.decision, best.cost * unit)
     }
 }
 

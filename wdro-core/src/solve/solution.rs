@@ -147,8 +147,9 @@ impl Solution {
     pub(super) fn concluded(self, status: Status, bound: Bound, tally: &Tally, clock: &Clock) -> Self {
         let (time, evidence) = (clock.elapsed(), bound.evidence);
         let bound = shown_bound(bound, self.model.sense, self.objective());
+        let doubt = self.outcome.doubt.filter(|_| status != Status::Optimal);
         Self {
-            outcome: Outcome { status, bound, evidence, ..self.outcome },
+            outcome: Outcome { status, bound, evidence, doubt, ..self.outcome },
             statistics: tally.finish(time),
             time,
             ..self

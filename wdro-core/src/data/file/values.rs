@@ -176,6 +176,9 @@ fn bad_cell(table: &Table, layout: &Layout, row: usize, column: usize, mark: Mar
             return Flaw::at(table.place(row, column), message);
         }
         Class::Broken => "is not a finite number",
+        _ if cell.text.contains(|c| ('０'..='９').contains(&c)) => {
+            "has full-width digits; type the number in plain ones"
+        }
         _ if cell.is_near_number() => "is not a number; a unit belongs in the header",
         _ if table.width() > 1 && !layout.samples.iter().any(|&row| is_number(row, column)) => {
             "is not a number, nor is any other value of this component; see `SampleReader`'s `columns` and `label_column`"

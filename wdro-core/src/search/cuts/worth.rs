@@ -27,9 +27,11 @@ impl CutFamily for GreatestWorths {
                 gains[entry.column] = -entry.value;
             }
             let open = packing.switch.map_or(1.0, |switch| probe.values[switch].max(f64::EPSILON));
-            for prices in [gains, packing.burdens(&edge_of_the_tail(view, probe))] {
+            let edges = edges_of_the_tails(view, probe);
+            let watched = edges.concat();
+            for prices in [gains, packing.burdens(&edges[0])] {
                 let worth: f64 = prices.iter().zip(&shares).map(|(price, share)| price * share).sum();
-                let most = basket.greatest_worth(&prices, worth / open);
+                let most = basket.greatest_worth(&prices, worth / open, &watched);
                 cuts.extend(most.and_then(|most| if_broken(packing.row(&prices, most), "worth", probe)));
             }
         }
@@ -40,18 +42,16 @@ impl CutFamily for GreatestWorths {
     }
 }
 
-/// The positions among a packing's slacks of the lowest that the most broken condition has: twice as many as can lie
-/// below the threshold.
-fn edge_of_the_tail(BlockView { block, .. }: BlockView, probe: Probe) -> Vec<usize> {
+/// The positions among a packing's slacks of the lowest that each condition has: twice as many as can lie below the
+/// threshold. The most broken condition comes first.
+fn edges_of_the_tails(BlockView { block, .. }: BlockView, probe: Probe) -> Vec<Vec<usize>> {
     let tail = |m: usize| {
         let slacks = probe.facing(block, m).slacks();
         let samples = lowest_within(block, &slacks, 2.0 * block.rule.most_below() + block.masses.heaviest());
         let total: f64 = samples.iter().map(|&sample| slacks[sample]).sum();
         (total, samples.into_iter().map(|sample| m * block.samples + sample).collect())
     };
-    (0..block.conditions.len())
-        .map(tail)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, slacks)| slacks)
-        .unwrap_or_default()
+    let mut tails: Vec<_> = (0..block.conditions.len()).map(tail).collect();
+    tails.sort_by(|a, b| a.0.total_cmp(&b.0));
+    tails.into_iter().map(|(_, slacks)| slacks).collect()
 }

@@ -23,14 +23,16 @@ struct Corner {
 }
 
 impl Basket<'_> {
-    /// A worth that no set in the basket which meets the block can pass, if there is one below `doubted`.
-    pub fn greatest_worth(&self, prices: &[f64], doubted: f64) -> Option<f64> {
+    /// A worth that no set in the basket which meets the block can pass, if there is one below `doubted`. Only the
+    /// slacks at the `watched` positions are made to pay for it.
+    pub fn greatest_worth(&self, prices: &[f64], doubted: f64, watched: &[usize]) -> Option<f64> {
         let items = &self.packing.items;
         let of_slack = |at: usize| self.frontier(prices, self.slacks[at], |item| items[item].effects[at]);
-        let frontiers: Vec<Frontier> = (0..self.slacks.len()).map(of_slack).collect();
+        let frontiers: Vec<Frontier> = watched.iter().copied().map(of_slack).collect();
         let (power, least_length) = (self.negated_power(prices), self.least_length());
         let passes = |worth: f64| {
-            let slacks: Vec<f64> = frontiers.iter().map(|frontier| frontier.at(worth)).collect();
+            let mut slacks = self.slacks.clone();
+            watched.iter().zip(&frontiers).for_each(|(&at, frontier)| slacks[at] = frontier.at(worth));
             let root = |power: &Frontier| (-power.at(worth)).max(0.0).powf(self.block.dual.value().recip());
             self.passes(&slacks, || power.as_ref().map_or(0.0, root).max(least_length))
         };

@@ -28,6 +28,11 @@ impl Bound {
         if other.value > self.value { other } else { self }
     }
 
+    /// Whether it lies further above a decision's cost than that lies above its cutoff.
+    pub fn is_contradicted(self, cost: f64, cutoff: f64) -> bool {
+        cost.is_finite() && self.value > 2.0 * cost - cutoff
+    }
+
     /// The bound on two parts together.
     pub fn union(self, other: Self) -> Self {
         Self { value: self.value.min(other.value), evidence: self.evidence.and(other.evidence) }

@@ -41,10 +41,17 @@ pub(super) fn solve_again(
         None => solve(outlook.bound().best(earlier.cost_bound())),
         Some(roll) => match outlook.longest_lead(&roll, options.gap, clock) {
             lead @ 1.. if earlier.is_optimal() => solve_ahead(&roll, lead, start, &mut outlook, options, clock),
-            _ => solve(outlook.bound()),
+            _ => {
+                outlook.fade();
+                solve(outlook.bound())
+            }
         },
-    };
-    Ok(Solution { outlook: Some(outlook), ..solution? })
+    }?;
+    // A bound that a decision has beaten is not passed on.
+    outlook
+        .standing
+        .take_if(|standing| standing.bound.value > solution.cost() + options.gap * solution.objective().abs());
+    Ok(Solution { outlook: Some(outlook), ..solution })
 }
 
 /// Mends the start. If the standing bound is not enough for that, looks for a new one, and then searches for what is left.

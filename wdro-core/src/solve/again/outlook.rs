@@ -18,6 +18,8 @@ const USED: f64 = 0.95;
 const SEARCH: f64 = 0.85;
 /// The same once a search has ended within this share of its gap, and so had no need of it.
 const SHARP_SEARCH: f64 = 0.15;
+/// What is left of a slope after a day on which it was not measured.
+const FADING: f64 = 0.9;
 
 #[derive(Clone)]
 pub(crate) struct Outlook {
@@ -53,6 +55,11 @@ impl Outlook {
 
     pub(super) fn bound(&self) -> Bound {
         self.standing.as_ref().map_or(Bound::NONE, |standing| standing.bound)
+    }
+
+    /// For a day without a look ahead, so that one is tried again in the end.
+    pub(super) fn fade(&mut self) {
+        self.slope *= FADING;
     }
 
     /// Whether the standing bound puts a cost within the gap.

@@ -16,8 +16,6 @@ use crate::solve::{Method, Solution};
 
 /// So many rivals are remembered. Each saves a search that would fail, and is a good start once it is safe.
 const RIVALS: usize = 8;
-/// So many searches may fail after they have begun on their nodes. One that fails sooner costs next to nothing.
-const SETBACKS: usize = 2;
 /// A slope is taken to be this much steeper than it was measured, since the next samples will differ.
 const STEEPER: f64 = 1.1;
 
@@ -39,8 +37,8 @@ impl<'a> Ahead<'a> {
         let (roll, gap, leeway) = (self.roll, self.options.gap, outlook.leeway(self.options.gap));
         outlook.rivals.retain(|rival| self.saving(&rival.decision, rival.cost) > leeway);
         lead = outlook.rivals.iter().fold(lead, |lead, rival| roll.longest_without(&rival.decision, lead));
-        let (mut nodes, mut setbacks) = (0, 0);
-        while lead > 0 && setbacks < SETBACKS && !outlook.closes(self.safe().cost, gap) && !clock.is_up() {
+        let mut nodes = 0;
+        while lead > 0 && outlook.credit > 0.0 && !outlook.closes(self.safe().cost, gap) && !clock.is_up() {
             let began = clock.elapsed();
             let Some(solution) = self.search(lead, outlook, clock) else { break };
             let saving = self.saving(&solution.decision, solution.cost());
@@ -55,8 +53,9 @@ impl<'a> Ahead<'a> {
                 }
                 break;
             }
-            setbacks += usize::from(solution.statistics().nodes() > nodes);
-            nodes = solution.statistics().nodes();
+            // A search that fails before its first node has cost next to nothing.
+            let is_dear = std::mem::replace(&mut nodes, solution.statistics().nodes()) < nodes;
+            outlook.credit -= f64::from(is_dear);
             if roll.slides() {
                 lead = outlook.longest_lead(roll, gap, clock).min(lead - 1);
             } else {

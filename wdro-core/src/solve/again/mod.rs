@@ -13,6 +13,7 @@ use std::sync::Arc;
 use ahead::Ahead;
 use change::Change;
 pub(super) use outlook::Outlook;
+use outlook::Plan;
 use roll::Roll;
 
 use super::brief::Brief;
@@ -23,6 +24,9 @@ use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::model::Checked;
 use crate::search::{Bound, SearchOptions};
+
+/// A mended decision is poor if it costs this share more than the day before.
+const POOR: f64 = 0.005;
 
 /// By [`Method::Exact`], for a model that could be solved directly. `start` is a decision of it, which need not be feasible.
 pub(super) fn solve_again(
@@ -40,9 +44,16 @@ pub(super) fn solve_again(
     let solution = match change.shift.map(|shift| Roll { model, chances: change.moved(), shift }) {
         None => solve(outlook.bound().best(earlier.cost_bound())),
         Some(roll) => match outlook.longest_lead(&roll, options.gap, clock) {
-            lead @ 1.. if earlier.is_optimal() => solve_ahead(&roll, lead, start, &mut outlook, options, clock),
+            lead @ 1.. if earlier.is_optimal() => solve_ahead(
+                &roll,
+                lead,
+                Plan { decision: start.to_vec(), cost: earlier.cost() },
+                &mut outlook,
+                options,
+                clock,
+            ),
             _ => {
-                outlook.fade();
+                outlook.rest();
                 solve(outlook.bound())
             }
         },
@@ -58,17 +69,20 @@ pub(super) fn solve_again(
 fn solve_ahead(
     roll: &Roll,
     lead: usize,
-    start: &[f64],
+    earlier: Plan,
     outlook: &mut Outlook,
     options: &SearchOptions,
     clock: &Clock,
 ) -> Result<Solution> {
     let solve = |brief: Brief| solve_directly(roll.model, Method::Exact, options, clock, brief);
-    let mended = solve(Brief { start: Some(start), known: outlook.bound(), is_enough: &|_, _| true })?;
+    let mended = solve(Brief { start: Some(&earlier.decision), known: outlook.bound(), is_enough: &|_, _| true })?;
     if mended.is_optimal() {
+        outlook.earn();
         return Ok(mended);
     }
-    let start = Ahead::new(roll, start, mended.cost(), options).prove(lead, outlook, &clock.share(2));
+    // Against a poor decision, nearly any other would be a rival.
+    let lead = if mended.cost() - earlier.cost > POOR * earlier.cost.abs() { 0 } else { lead };
+    let start = Ahead::new(roll, &earlier.decision, mended.cost(), options).prove(lead, outlook, &clock.share(2));
     let bound = outlook.bound().best(mended.cost_bound());
     if outlook.closes(mended.cost(), options.gap) {
         return Ok(mended.concluded(Status::Optimal, bound, &options.tally, clock));

@@ -20,6 +20,10 @@ const SEARCH: f64 = 0.85;
 const SHARP_SEARCH: f64 = 0.15;
 /// What is left of a slope after a day on which it was not measured.
 const FADING: f64 = 0.9;
+/// So many searches ahead may fail in a row.
+const MOST_CREDIT: f64 = 2.0;
+/// What a day without any adds to that. Where looking ahead never pays, it wastes at most this share of a search a day.
+const WAGE: f64 = 0.2;
 
 #[derive(Clone)]
 pub(crate) struct Outlook {
@@ -28,6 +32,8 @@ pub(crate) struct Outlook {
     pub(super) rivals: Vec<Plan>,
     /// Where the cost [slides](Roll::slides), the share of it that leaving out one more move saves.
     pub(super) slope: f64,
+    /// How many more searches ahead may fail.
+    pub(super) credit: f64,
     /// What the last proof took.
     took: Duration,
     /// The share of the gap that the next search ahead may leave open.
@@ -42,7 +48,14 @@ pub(super) struct Plan {
 
 impl Outlook {
     pub(super) fn after(solution: &Solution, gap: f64) -> Self {
-        let mut outlook = Self { standing: None, rivals: Vec::new(), slope: 0.0, took: Duration::ZERO, search: SEARCH };
+        let mut outlook = Self {
+            standing: None,
+            rivals: Vec::new(),
+            slope: 0.0,
+            credit: MOST_CREDIT,
+            took: Duration::ZERO,
+            search: SEARCH,
+        };
         outlook.note_proof(solution, gap, solution.time());
         outlook
     }
@@ -57,9 +70,14 @@ impl Outlook {
         self.standing.as_ref().map_or(Bound::NONE, |standing| standing.bound)
     }
 
+    /// For a day on which the standing bound has saved a search.
+    pub(super) fn earn(&mut self) {
+        self.credit = (self.credit + 1.0).min(MOST_CREDIT);
+    }
+
     /// For a day without a look ahead, so that one is tried again in the end.
-    pub(super) fn fade(&mut self) {
-        self.slope *= FADING;
+    pub(super) fn rest(&mut self) {
+        (self.slope, self.credit) = (FADING * self.slope, (self.credit + WAGE).min(MOST_CREDIT));
     }
 
     /// Whether the standing bound puts a cost within the gap.
@@ -79,7 +97,8 @@ impl Outlook {
 
     /// For how many moves a new proof may hope to stand.
     pub(super) fn longest_lead(&self, roll: &Roll, gap: f64, clock: &Clock) -> usize {
-        if gap == 0.0 || clock.remaining().is_some_and(|remaining| remaining < AMPLE * self.took) {
+        if gap == 0.0 || self.credit <= 0.0 || clock.remaining().is_some_and(|remaining| remaining < AMPLE * self.took)
+        {
             return 0;
         }
         (roll.samples() / (MOST_SPARED * roll.shift.step)).min((self.leeway(gap) / self.slope) as usize)

@@ -5,6 +5,8 @@ use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::clock::Cancel;
+
 /// The work behind a solution, over all threads. From [`Solution::statistics`](crate::Solution::statistics).
 ///
 /// The names of cut families and phases are for people to read, and may change from one release to the next.
@@ -85,6 +87,14 @@ struct Underway {
     phase: Phase,
     /// The clock's reading when the phase began.
     since: Duration,
+    ration: Option<Ration>,
+}
+
+/// A limit on work. Unlike one on time, it ends a search at the same step on every run.
+#[derive(Debug)]
+struct Ration {
+    lp_iterations: u64,
+    spent: Cancel,
 }
 
 impl Tally {
@@ -98,6 +108,27 @@ impl Tally {
 
     pub fn add_iterations(&self, count: u64) {
         self.underway().statistics.lp_iterations += count;
+        self.foresee(0);
+    }
+
+    pub fn iterations(&self) -> u64 {
+        self.underway().statistics.lp_iterations
+    }
+
+    /// A handle that is cancelled after so many more LP iterations. It replaces any earlier one.
+    pub fn ration(&self, count: u64) -> Cancel {
+        let (mut underway, spent) = (self.underway(), Cancel::new());
+        let lp_iterations = underway.statistics.lp_iterations.saturating_add(count);
+        underway.ration = Some(Ration { lp_iterations, spent: spent.clone() });
+        spent
+    }
+
+    /// Holds iterations against the ration that will be added only when their search ends.
+    pub fn foresee(&self, count: u64) {
+        let Underway { statistics, ration, .. } = &mut *self.underway();
+        if let Some(ration) = ration.take_if(|ration| statistics.lp_iterations + count > ration.lp_iterations) {
+            ration.spent.cancel();
+        }
     }
 
     pub fn add_cuts(&self, families: impl Iterator<Item = &'static str>) {

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::change::Standing;
-use super::outlook::{Outlook, Plan};
+use super::outlook::{Effort, Outlook, Plan};
 use super::roll::Roll;
 use crate::clock::Clock;
 use crate::search::SearchOptions;
@@ -37,10 +37,14 @@ impl<'a> Ahead<'a> {
         let (roll, gap, leeway) = (self.roll, self.options.gap, outlook.leeway(self.options.gap));
         outlook.rivals.retain(|rival| self.saving(&rival.decision, rival.cost) > leeway);
         lead = outlook.rivals.iter().fold(lead, |lead, rival| roll.longest_without(&rival.decision, lead));
-        let mut nodes = 0;
-        while lead > 0 && outlook.credit > 0.0 && !outlook.closes(self.safe().cost, gap) && !clock.is_up() {
-            let began = clock.elapsed();
-            let Some(solution) = self.search(lead, outlook, clock) else { break };
+        while lead > 0 && outlook.has_credit() && !outlook.closes(self.safe().cost, gap) && !clock.is_up() {
+            let (began, before) = (clock.elapsed(), self.options.tally.iterations());
+            let solution = self.search(lead, outlook, clock);
+            let effort = Effort { time: clock.elapsed() - began, iterations: self.options.tally.iterations() - before };
+            let Some(solution) = solution else {
+                outlook.waste(effort);
+                break;
+            };
             let saving = self.saving(&solution.decision, solution.cost());
             if roll.slides() {
                 outlook.slope = STEEPER * saving / lead as f64;
@@ -49,13 +53,13 @@ impl<'a> Ahead<'a> {
                 if solution.is_optimal() {
                     let (bound, chances) = (solution.cost_bound(), roll.chances.clone());
                     outlook.standing = Some(Standing { bound, chances, spared: roll.moves(lead) });
-                    outlook.note_proof(&solution, outlook.finer(gap), clock.elapsed() - began);
+                    outlook.note_proof(&solution, outlook.finer(gap), effort);
+                } else if !outlook.closes(self.safe().cost, gap) {
+                    outlook.waste(effort);
                 }
                 break;
             }
-            // A search that fails before its first node has cost next to nothing.
-            let is_dear = std::mem::replace(&mut nodes, solution.statistics().nodes()) < nodes;
-            outlook.credit -= f64::from(is_dear);
+            outlook.waste(effort);
             if roll.slides() {
                 lead = outlook.longest_lead(roll, gap, clock).min(lead - 1);
             } else {
@@ -67,7 +71,7 @@ impl<'a> Ahead<'a> {
         self.safe().decision.clone()
     }
 
-    /// It ends early at a rival, or at a safe decision for which the bound in hand is enough.
+    /// It ends early at a rival, at a safe decision for which the bound in hand is enough, or when it has stalled.
     fn search(&self, lead: usize, outlook: &Outlook, clock: &Clock) -> Option<Solution> {
         let gap = self.options.gap;
         if self.options.log {
@@ -80,7 +84,8 @@ impl<'a> Ahead<'a> {
         let (relaxed, start) = (Arc::new(self.roll.outlasting(lead)?), self.safe().decision.clone());
         let finer = SearchOptions { gap: outlook.finer(gap), ..self.options.clone() };
         let brief = Brief { is_enough: &is_enough, ..Brief::near(Some(&start)) };
-        solve_directly(&relaxed, Method::Exact, &finer, clock, brief).ok()
+        let rationed = clock.or_on(self.options.tally.ration(outlook.ration()));
+        solve_directly(&relaxed, Method::Exact, &finer, &rationed, brief).ok()
     }
 
     /// The share of the best safe cost that a decision saves. One that is safe and better takes that one's place first.

@@ -20,10 +20,21 @@ const SEARCH: f64 = 0.85;
 const SHARP_SEARCH: f64 = 0.15;
 /// What is left of a slope after a day on which it was not measured.
 const FADING: f64 = 0.9;
-/// So many searches ahead may fail in a row.
+/// Searches ahead that fail may waste the work of so many proofs in a row.
 const MOST_CREDIT: f64 = 2.0;
 /// What a day without any adds to that. Where looking ahead never pays, it wastes at most this share of a search a day.
 const WAGE: f64 = 0.2;
+/// A search ahead has stalled once it has taken this many times the last proof's LP iterations.
+const STALLED: u64 = 3;
+/// Setting a search up counts as this many.
+const SETUP: u64 = 1000;
+
+/// What a search took.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub time: Duration,
+    pub iterations: u64,
+}
 
 #[derive(Clone)]
 pub(crate) struct Outlook {
@@ -32,10 +43,10 @@ pub(crate) struct Outlook {
     pub(super) rivals: Vec<Plan>,
     /// Where the cost [slides](Roll::slides), the share of it that leaving out one more move saves.
     pub(super) slope: f64,
-    /// How many more searches ahead may fail.
-    pub(super) credit: f64,
-    /// What the last proof took.
-    took: Duration,
+    /// How many proofs' work may still be wasted.
+    credit: f64,
+    /// That of the last proof.
+    effort: Effort,
     /// The share of the gap that the next search ahead may leave open.
     search: f64,
 }
@@ -48,26 +59,35 @@ pub(super) struct Plan {
 
 impl Outlook {
     pub(super) fn after(solution: &Solution, gap: f64) -> Self {
-        let mut outlook = Self {
-            standing: None,
-            rivals: Vec::new(),
-            slope: 0.0,
-            credit: MOST_CREDIT,
-            took: Duration::ZERO,
-            search: SEARCH,
-        };
-        outlook.note_proof(solution, gap, solution.time());
+        let effort = Effort { time: solution.time(), iterations: solution.statistics().lp_iterations() };
+        let mut outlook =
+            Self { standing: None, rivals: Vec::new(), slope: 0.0, credit: MOST_CREDIT, effort, search: SEARCH };
+        outlook.note_proof(solution, gap, effort);
         outlook
     }
 
     /// `gap` is what its search was allowed.
-    pub(super) fn note_proof(&mut self, solution: &Solution, gap: f64, took: Duration) {
+    pub(super) fn note_proof(&mut self, solution: &Solution, gap: f64, effort: Effort) {
         let is_sharp = solution.gap().is_some_and(|left| left < SHARP_SEARCH * gap);
-        (self.took, self.search) = (took, if is_sharp { SHARP_SEARCH } else { SEARCH });
+        (self.effort, self.search) = (effort, if is_sharp { SHARP_SEARCH } else { SEARCH });
     }
 
     pub(super) fn bound(&self) -> Bound {
         self.standing.as_ref().map_or(Bound::NONE, |standing| standing.bound)
+    }
+
+    pub(super) fn has_credit(&self) -> bool {
+        self.credit > 0.0
+    }
+
+    /// The LP iterations that a search ahead may take.
+    pub(super) fn ration(&self) -> u64 {
+        STALLED * (SETUP + self.effort.iterations)
+    }
+
+    /// For a search ahead that has left no bound.
+    pub(super) fn waste(&mut self, effort: Effort) {
+        self.credit -= (SETUP + effort.iterations) as f64 / (SETUP + self.effort.iterations) as f64;
     }
 
     /// For a day on which the standing bound has saved a search.
@@ -97,8 +117,8 @@ impl Outlook {
 
     /// For how many moves a new proof may hope to stand.
     pub(super) fn longest_lead(&self, roll: &Roll, gap: f64, clock: &Clock) -> usize {
-        if gap == 0.0 || self.credit <= 0.0 || clock.remaining().is_some_and(|remaining| remaining < AMPLE * self.took)
-        {
+        let is_hurried = clock.remaining().is_some_and(|remaining| remaining < AMPLE * self.effort.time);
+        if gap == 0.0 || !self.has_credit() || is_hurried {
             return 0;
         }
         (roll.samples() / (MOST_SPARED * roll.shift.step)).min((self.leeway(gap) / self.slope) as usize)

@@ -90,7 +90,7 @@ struct Underway {
     ration: Option<Ration>,
 }
 
-/// A limit on work. Unlike one on time, it ends a search at the same step on every run.
+/// A limit on work, which unlike one on time does not depend on the machine.
 #[derive(Debug)]
 struct Ration {
     lp_iterations: u64,
@@ -148,5 +148,24 @@ impl Tally {
     pub fn finish(&self, now: Duration) -> Statistics {
         self.begin(Phase::Certify, now);
         self.underway().statistics.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ration_counts_from_when_it_is_given() {
+        let tally = Tally::default();
+        tally.add_iterations(500);
+        let (replaced, spent) = (tally.ration(10), tally.ration(100));
+        tally.add_iterations(60);
+        // A running search tells its own total each time.
+        (0..=40).for_each(|so_far| tally.foresee(so_far));
+        assert!(!spent.is_cancelled());
+        tally.foresee(41);
+        assert!(spent.is_cancelled() && !replaced.is_cancelled());
+        assert_eq!(tally.iterations(), 560);
     }
 }

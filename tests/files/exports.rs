@@ -44,8 +44,31 @@ fn columns_that_date_or_count_the_samples_are_labels() {
 }
 
 #[test]
+fn a_calendar_may_stand_anywhere_and_be_written_in_floats() {
+    let (names, values): (_, &[&[f64]]) = (&["a", "b"], &[&[4.5, 7.0], &[3.5, 8.0], &[5.5, 6.0]]);
+    for (text, first_label) in [
+        ("a,b,Hour,Month,Year\n4.5,7,1,1,2030\n3.5,8,2,1,2030\n5.5,6,1,2,2030\n", "1 1"),
+        ("a,day,hour,b\n4.5,1,23,7\n3.5,1,24,8\n5.5,2,5,6\n", "1 23"),
+        ("site,year,month,a,b\nx,2030,12,4.5,7\ny,2030,12,3.5,8\nz,2031,3,5.5,6\n", "x"),
+        ("year,a,b\n2030,4.5,7\n2030,3.5,8\n2031,5.5,6\n", "2030"),
+        ("a,b,year\n4.5,7,2031\n3.5,8,2030\n5.5,6,2030\n", "2031"),
+        ("year,month,a,b\n2030.0,1.0,4.5,7.0\n2030.0,2.0,3.5,8.0\n2030.0,3.0,5.5,6.0\n", "2030.0 1.0"),
+        ("id;a;b\n1,00;4,50;7,00\n2,00;3,50;8,00\n5,00;5,50;6,00\n", "1,00"),
+        ("year,month,a,b\n,-,-,-\n2030,1,4.5,7\n2030,2,3.5,8\n2030,3,5.5,6\n", "2030 1"),
+        ("year,month,a,b\n2030,1,4.5,7\n2030,2,3.5,8\n2030,3,5.5,6\nTotal,,13.5,21\n", "2030 1"),
+        ("id,a,b\n1,4.5,7\n2,3.5,8\n3,5.5,6\nTotal,13.5,21\n", "1"),
+    ] {
+        assert_reads(read(text), names, first_label, values);
+    }
+    assert_refused(read("id,a,b\n1,4.5,7\n2,3.5,8\n3,5.5,6\nMean,4.5,7\n"), (5, 1), "labels a summary");
+}
+
+#[test]
 fn measurements_under_such_names_are_components() {
     assert_eq!(read("time,cost\n35,4\n20,3\n50,6\n41,5\n").unwrap().dim(), 2);
+    assert_eq!(read("cost,year,time\n4,2030,35\n3,2030,20\n6,2031,50\n").unwrap().names().unwrap(), ["cost", "time"]);
+    assert_eq!(read("night,day\n4,2030\n3,1950\n6,2010\n").unwrap().dim(), 2);
+    assert_eq!(read("period,cost\n1.5,4\n2.5,3\n3.5,6\n").unwrap().dim(), 2);
     assert_eq!(read("day,night\n35,4\n20,3\n50,6\n").unwrap().dim(), 2);
     assert_eq!(read_with(SampleReader::new().labels(false), "year,month,a\n2030,1,5\n2030,2,6\n").unwrap().dim(), 3);
     assert_refused(read("a,b\n1,5\n2,６\n3,7\n"), (3, 2), "has full-width digits");

@@ -96,6 +96,12 @@ impl<'a> Cell<'a> {
         is_digits(self.text).then(|| self.text.parse().ok())?
     }
 
+    /// The same with a fraction of zeros, as in a table of floats. Three of them may be thousands.
+    pub fn whole(self) -> Option<u64> {
+        let (text, zeros) = self.text.split_once(['.', ',']).unwrap_or((self.text, ""));
+        Self { text, ..self }.natural().filter(|_| zeros.len() != 3 && zeros.bytes().all(|byte| byte == b'0'))
+    }
+
     pub fn number(self, mark: Mark) -> Option<f64> {
         let is_plain = |byte: u8| byte.is_ascii_digit() || matches!(byte, b'-' | b'+' | b'e' | b'E');
         let is_bare =

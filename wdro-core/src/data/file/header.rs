@@ -87,7 +87,7 @@ fn is_second_heading(table: &Table, row: usize) -> bool {
     let is_like_the_labels =
         corner.class() == Class::Number || is_date(corner) && !cells.iter().all(|cell| is_date(*cell));
     // Dashes could be a sample's missing values, but a sample would have its label.
-    let lacks_a_label = corner.is_blank() && is_textual(table, 0);
+    let lacks_a_label = corner.is_blank() && (is_textual(table, 0) || is_key(table.cell(0, 0)));
     let has_words = cells.len() + usize::from(is_numeric(&0)) > 1
         && cells.iter().all(|cell| is_word(cell) || NO_UNIT.contains(&cell.text))
         && (lacks_a_label || 2 * cells.iter().filter(|cell| is_word(cell)).count() >= cells.len())
@@ -197,5 +197,5 @@ fn is_far_from_zero(table: &Table, column: usize) -> bool {
 }
 
 pub(super) fn ascends<'a>(cells: impl Iterator<Item = Cell<'a>>) -> bool {
-    cells.map(Cell::natural).is_sorted_by(|a, b| a.is_some() && a < b)
+    cells.map(Cell::whole).is_sorted_by(|a, b| a.is_some() && a < b)
 }

@@ -6,17 +6,39 @@ use super::table::Table;
 
 /// Headings under which evenly spaced numbers count the samples, but others may well be measurements.
 const COUNTERS: [&str; 10] = ["time", "t", "step", "n", "no", "nr", "obs", "minute", "quarter", "trial"];
+/// Labels of rows that are no samples.
+const SUMMARIES: [&str; 14] = [
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "average",
+    "avg",
+    "mean",
+    "median",
+    "summe",
+    "gesamt",
+    "totale",
+    "totaal",
+    "合计",
+];
 
-/// A table whose samples begin at some row, below the header.
+/// Some rows of a table, below its header.
 #[derive(Clone, Copy)]
 pub(super) struct Body<'a> {
     pub table: &'a Table<'a>,
     pub start: usize,
+    end: usize,
 }
 
 impl<'a> Body<'a> {
+    pub fn new(table: &'a Table<'a>, start: usize) -> Self {
+        Self { table, start, end: table.height() }
+    }
+
     pub fn cells(self, column: usize) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator + Clone {
-        (self.start..self.table.height()).map(move |row| self.table.cell(row, column))
+        (self.start..self.end).map(move |row| self.table.cell(row, column))
     }
 
     fn heading(self, column: usize) -> Option<Cell<'a>> {
@@ -25,8 +47,13 @@ impl<'a> Body<'a> {
 
     /// In order. A column that holds both numbers and text is none, so that a bad cell in it is reported.
     pub fn label_columns(self) -> Vec<usize> {
-        let (width, calendar) = (self.table.width(), self.calendar());
-        let is_label = |&column: &usize| column < calendar || self.is_worded(column) || self.is_numbering(column);
+        // A last row of totals has no date or number.
+        let has_totals = self.end - self.start > 1 && is_summary(self.table.cell(self.end - 1, 0).text);
+        let samples = Self { end: self.end - usize::from(has_totals), ..self };
+        let (width, calendar) = (self.table.width(), samples.calendar());
+        let is_label = |&column: &usize| {
+            calendar.binary_search(&column).is_ok() || self.is_worded(column) || samples.is_numbering(column)
+        };
         let columns: Vec<usize> = (0..width).filter(is_label).collect();
         if columns.len() < width {
             columns
@@ -53,7 +80,7 @@ impl<'a> Body<'a> {
         let is_unnamed =
             is_named(|cell| cell.text.starts_with("Unnamed: 0")) || column == 0 && is_named(|cell| cell.is_blank());
         let is_dated =
-            |fits: fn(u64) -> bool| cells.len() > 2 && cells.clone().all(|cell| cell.natural().is_some_and(fits));
+            |fits: fn(u64) -> bool| cells.len() > 2 && cells.clone().all(|cell| cell.whole().is_some_and(fits));
         is_unnamed
             || is_named(is_named_date) && cells.clone().any(|cell| cell.class() == Class::Number)
             || is_named(is_key) && (column == 0 && is_ordered() || self.counts(column))
@@ -64,7 +91,7 @@ impl<'a> Body<'a> {
 
     /// Whether its whole numbers go up in even steps, but for falling back to the least, as the hours of days do.
     fn counts(self, column: usize) -> bool {
-        let Some(values) = self.cells(column).map(Cell::natural).collect::<Option<Vec<u64>>>() else { return false };
+        let Some(values) = self.cells(column).map(Cell::whole).collect::<Option<Vec<u64>>>() else { return false };
         let (least, most) = (values.iter().min(), values.iter().max());
         let mut steps =
             values.windows(2).filter(|pair| (Some(&pair[1]), Some(&pair[0])) != (least, most) || pair[0] == pair[1]);
@@ -73,25 +100,42 @@ impl<'a> Body<'a> {
         first.is_some() && steps.clone().count() >= 2 && steps.all(|pair| step(pair) == first)
     }
 
-    /// How many of the first columns are a year, a month, an hour or the like, and put the samples in order between them.
-    fn calendar(self) -> usize {
-        let is_part = |&column: &usize| {
-            let is_unit = |heading: Cell| is_key(heading) || is_counter(heading);
-            self.heading(column).is_some_and(is_unit) && self.cells(column).all(|cell| cell.natural().is_some())
-        };
-        let count = (0..self.table.width() - 1).take_while(is_part).count();
+    /// The columns that are a year, a month, an hour or the like, and date the samples between them, in order.
+    fn calendar(self) -> Vec<usize> {
+        let is_whole = |column: usize| self.cells(column).all(|cell| cell.whole().is_some());
+        let is_part =
+            |column: usize, is_unit: fn(Cell) -> bool| self.heading(column).is_some_and(is_unit) && is_whole(column);
+        // Away from the first columns, a `time` or an `n` is likelier to be measured.
+        let width = self.table.width();
+        let first: Vec<usize> =
+            (0..width - 1).take_while(|&column| is_part(column, |cell| is_key(cell) || is_counter(cell))).collect();
+        let later: Vec<usize> = (first.len()..width).filter(|&column| is_part(column, is_key)).collect();
+        // A table of nothing but such columns measures its last.
+        let later = later.chunk_by(|left, right| left + 1 == *right).filter(|run| run[0] > first.len());
+        std::iter::once(&first[..]).chain(later).flat_map(|run| &run[..self.dating(run)]).copied().collect()
+    }
+
+    /// How many of these neighbours date the samples, from the first on.
+    fn dating(self, run: &[usize]) -> usize {
         let is_ordered = |columns: &[usize]| {
-            let moment = |row: usize| columns.iter().map(move |&column| self.table.cell(row, column).natural());
-            let mut pairs = self.start + 1..self.table.height();
+            let moment = |row: usize| columns.iter().map(move |&column| self.table.cell(row, column).whole());
+            let mut pairs = self.start + 1..self.end;
             pairs.clone().all(|row| moment(row - 1).le(moment(row))) || pairs.all(|row| moment(row - 1).ge(moment(row)))
         };
-        let ordered = |count: &usize| {
-            is_ordered(&(0..*count).collect::<Vec<_>>()) || is_ordered(&(0..*count).rev().collect::<Vec<_>>())
+        let ordered = |&count: &usize| {
+            is_ordered(&run[..count]) || is_ordered(&Vec::from_iter(run[..count].iter().rev().copied()))
         };
-        let has_year = (0..count)
-            .any(|column| self.cells(column).all(|cell| cell.natural().is_some_and(|year| YEARS.contains(&year))));
-        if has_year && count > 1 { count } else { (2..=count).rev().find(ordered).unwrap_or(0) }
+        let is_year = |&column: &usize| {
+            (run.len() > 1 || self.heading(column).is_some_and(|heading| heading.text.eq_ignore_ascii_case("year")))
+                && self.cells(column).all(|cell| cell.whole().is_some_and(|year| YEARS.contains(&year)))
+        };
+        if run.iter().any(is_year) { run.len() } else { (2..=run.len()).rev().find(ordered).unwrap_or(0) }
     }
+}
+
+pub(super) fn is_summary(label: &str) -> bool {
+    let label = label.trim_end_matches([':', ' ']);
+    SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(label))
 }
 
 fn is_counter(heading: Cell) -> bool {

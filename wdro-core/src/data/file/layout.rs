@@ -26,7 +26,7 @@ impl Layout {
             let message = format!("there are no samples: {} is a header, and nothing follows it", table.row_name(0));
             return Err(Flaw::new(message));
         }
-        let (body, headings) = (Body { table, start }, Headings::of(table, start));
+        let (body, headings) = (Body::new(table, start), Headings::of(table, start));
         if start > 1 {
             notes.push(format!("the header reaches down to {}", table.row_name(start - 1)));
         }

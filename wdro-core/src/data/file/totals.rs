@@ -1,33 +1,13 @@
 //! Keeps a row of totals or averages from passing for a sample.
 
 use super::flaw::{Flaw, Reading};
+use super::labels::is_summary;
 use super::layout::Layout;
 use super::table::Table;
 use super::values::Values;
 use crate::data::names::quoted;
 
-const SUMMARIES: [&str; 14] = [
-    "total",
-    "totals",
-    "grand total",
-    "subtotal",
-    "sum",
-    "average",
-    "avg",
-    "mean",
-    "median",
-    "summe",
-    "gesamt",
-    "totale",
-    "totaal",
-    "合计",
-];
 const KEEP: &str = "or say that every row is a sample with `skip_footer(0)`";
-
-fn is_summary(label: &str) -> bool {
-    let label = label.trim_end_matches([':', ' ']);
-    SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(label))
-}
 
 /// A last row is left out if both its label and its values say that it is a total. One of the two is an error.
 pub(super) fn leave_out(

@@ -86,10 +86,11 @@ fn is_second_heading(table: &Table, row: usize) -> bool {
     let (corner, is_word) = (table.cell(row, 0), |cell: &Cell| cell.class() == Class::Text && !is_spoilt_number(*cell));
     let is_like_the_labels =
         corner.class() == Class::Number || is_date(corner) && !cells.iter().all(|cell| is_date(*cell));
-    // Dashes could be a sample's missing values, but a sample would have its label.
+    // Dashes and blanks could be a sample's missing values, but a sample would have its label.
     let lacks_a_label = corner.is_blank() && (is_textual(table, 0) || is_key(table.cell(0, 0)));
     let has_words = cells.len() + usize::from(is_numeric(&0)) > 1
-        && cells.iter().all(|cell| is_word(cell) || NO_UNIT.contains(&cell.text))
+        && cells.iter().all(|cell| is_word(cell) || NO_UNIT.contains(&cell.text) || lacks_a_label && cell.is_blank())
+        && !cells.iter().all(|cell| cell.is_blank())
         && (lacks_a_label || 2 * cells.iter().filter(|cell| is_word(cell)).count() >= cells.len())
         && (!is_like_the_labels || table.is_transposed());
     has_words || is_key(corner) && !cells.is_empty() && cells.iter().all(|cell| cell.is_blank())

@@ -7,6 +7,9 @@ use std::time::Duration;
 
 use crate::clock::Cancel;
 
+/// Where work is weighed, setting a search up counts as this many LP iterations.
+pub(crate) const SETUP: u64 = 1000;
+
 /// The work behind a solution, over all threads. From [`Solution::statistics`](crate::Solution::statistics).
 ///
 /// The names of cut families and phases are for people to read, and may change from one release to the next.

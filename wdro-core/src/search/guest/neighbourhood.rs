@@ -11,11 +11,10 @@ use crate::search::delegate::glance;
 use crate::search::heuristics::{polish, rounded_samples};
 use crate::search::node::Node;
 use crate::search::state::{Choice, Context, Incumbent};
+use crate::statistics::SETUP;
 use crate::tolerance::INTEGRALITY;
 
-/// Setting a search up counts as this many LP iterations.
-const SETUP: u64 = 1000;
-/// Once there is a decision, no search starts before the tree has taken this many. A short tree does better alone.
+/// Once there is a decision, no search starts before the tree has taken this many LP iterations. A short tree does better alone.
 const HEAD_START: u64 = 30_000;
 
 #[derive(Default)]

@@ -59,9 +59,8 @@ pub(super) fn solve_again(
         },
     }?;
     // A bound that a decision has beaten is not passed on.
-    outlook
-        .standing
-        .take_if(|standing| standing.bound.value > solution.cost() + options.gap * solution.objective().abs());
+    let cost = solution.cost();
+    outlook.standing.take_if(|standing| standing.bound.is_contradicted(cost, cost - options.gap * cost.abs()));
     Ok(Solution { outlook: Some(outlook), ..solution })
 }
 

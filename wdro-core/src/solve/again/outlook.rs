@@ -7,6 +7,7 @@ use super::roll::Roll;
 use crate::clock::Clock;
 use crate::search::Bound;
 use crate::solve::Solution;
+use crate::statistics::SETUP;
 
 /// Under a time limit, a proof is made ahead only if the time left is this many times what the last one took.
 const AMPLE: u32 = 4;
@@ -14,7 +15,7 @@ const AMPLE: u32 = 4;
 const MOST_SPARED: usize = 8;
 /// The share of the gap that a proof ahead may use. The rest is kept for the cost to rise on later days.
 const USED: f64 = 0.95;
-/// The part of that which its search may leave open. Some searches stall just beyond the gap that they usually close.
+/// The share of the gap that its search may leave open. Some searches stall just beyond the gap that they usually close.
 const SEARCH: f64 = 0.85;
 /// The same once a search has ended within this share of its gap, and so had no need of it.
 const SHARP_SEARCH: f64 = 0.15;
@@ -26,8 +27,6 @@ const MOST_CREDIT: f64 = 2.0;
 const WAGE: f64 = 0.2;
 /// A search ahead has stalled once it has taken this many times the last proof's LP iterations.
 const STALLED: u64 = 3;
-/// Setting a search up counts as this many.
-const SETUP: u64 = 1000;
 
 /// What a search took.
 #[derive(Clone, Copy)]

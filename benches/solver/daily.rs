@@ -35,7 +35,7 @@ const HALVINGS: f64 = 4.0;
 
 /// The named rows and some more, as far as the filter's second part selects them.
 fn rows(names: &[&str], more: Vec<Row>, settings: &Settings) -> impl Iterator<Item = Row> {
-    let part = settings.filter.split_once(' ').map_or("", |(_, part)| part);
+    let part = settings.part();
     let named = families::rows(None).into_iter().filter(|row| names.contains(&row.name.as_str()));
     named.chain(more).filter(move |row| row.name.contains(part))
 }

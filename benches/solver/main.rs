@@ -29,6 +29,7 @@ mod networks;
 mod plugins;
 mod power;
 mod radii;
+mod restrictions;
 mod row;
 mod run;
 mod scip;
@@ -48,6 +49,9 @@ fn main() -> Result<()> {
     let settings = Settings::parse(std::env::args().skip(1))?;
     if settings.filter.starts_with("plugins") {
         return plugins::print(&settings);
+    }
+    if settings.filter.starts_with("restrictions") {
+        return restrictions::print(&settings);
     }
     if settings.filter.starts_with("files") {
         return files::print(&settings);
@@ -77,13 +81,13 @@ fn main() -> Result<()> {
             networks::print_plants(folder, &settings)?;
         }
     }
+    let section = settings.section();
     if settings.pass != Pass::Check && "grid".contains(&settings.filter) {
         radii::print(&settings)?;
     }
-    if settings.pass != Pass::Check && "convex".contains(&settings.filter) {
+    if settings.pass != Pass::Check && "convex".contains(section) {
         convex::print(&settings)?;
     }
-    let section = settings.filter.split(' ').next().unwrap_or_default();
     if settings.pass == Pass::Full && "rolling".contains(section) {
         daily::print_rolling(&settings)?;
     }

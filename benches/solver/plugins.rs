@@ -37,7 +37,7 @@ pub fn print(settings: &Settings) -> Result<()> {
     }
     cases.sort_by(|a, b| a.usual[0].seconds.total_cmp(&b.usual[0].seconds));
 
-    let part = settings.filter.split_once(' ').map_or("", |(_, part)| part);
+    let part = settings.part();
     println!("\n| Plugin | Gain | On |\n|---|---|---|");
     for &plugin in Plugin::ALL.iter().filter(|plugin| part.split(',').any(|part| plugin.name().contains(part))) {
         let (mut best, mut name) = (0.0, "no row");

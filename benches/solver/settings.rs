@@ -66,6 +66,16 @@ impl Settings {
         Ok(settings)
     }
 
+    /// The filter's first word, which may name a table.
+    pub fn section(&self) -> &str {
+        self.filter.split(' ').next().unwrap_or_default()
+    }
+
+    /// The rest of the filter, which selects among that table's rows.
+    pub fn part(&self) -> &str {
+        self.filter.split_once(' ').map_or("", |(_, part)| part)
+    }
+
     pub fn is_in_pass(&self, row: &Row) -> bool {
         row.pass == self.pass || (row.pass == Pass::Quick && self.pass == Pass::Full)
     }

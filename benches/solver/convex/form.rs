@@ -21,6 +21,13 @@ pub fn line(constant: f64, terms: impl IntoIterator<Item = (usize, f64)>) -> Lin
     Line { constant, terms: terms.into_iter().collect() }
 }
 
+impl Line {
+    pub fn plus(mut self, column: usize, factor: f64) -> Self {
+        self.terms.push((column, factor));
+        self
+    }
+}
+
 #[derive(Default)]
 pub struct Form {
     pub constant: f64,

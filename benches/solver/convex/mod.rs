@@ -3,6 +3,7 @@
 mod fits;
 mod form;
 mod losses;
+mod robust;
 mod variance;
 
 use std::time::Instant;
@@ -33,6 +34,10 @@ impl Case {
     }
 }
 
+fn cases() -> impl Iterator<Item = Case> {
+    [fits::cases, losses::cases, robust::cases].into_iter().flat_map(|family| family())
+}
+
 /// The models as rows with no baseline.
 pub fn rows() -> Vec<Row> {
     let row = |name: String, stated: Box<dyn Fn() -> Result<Model>>| {
@@ -44,11 +49,13 @@ pub fn rows() -> Vec<Row> {
     let variance = |assets| {
         row(format!("mean and variance, {assets} assets"), Box::new(move || variance::mean_variance(assets, Norm::L2)))
     };
-    let cases = fits::cases().into_iter().chain(losses::cases());
-    cases.map(|case| row(case.name, case.stated)).chain([50, 500].map(variance)).collect()
+    cases().map(|case| row(case.name, case.stated)).chain([50, 500].map(variance)).collect()
 }
 
 pub fn print(settings: &Settings) -> Result<()> {
+    if !settings.part().is_empty() {
+        return print_comparison(settings);
+    }
     print_growth(settings)?;
     print_comparison(settings)?;
     print_variance(settings)?;
@@ -70,7 +77,7 @@ fn print_comparison(settings: &Settings) -> Result<()> {
     println!("\n| Convex model | Objective | wdro | By hand on Clarabel | By hand on HiGHS | wdro ÷ the faster |");
     println!("{}|", "|---".repeat(6));
     let limit = settings.limit.min(LIMIT).min(settings.longest_wait());
-    for Case { name, stated, by_hand } in fits::cases().into_iter().chain(losses::cases()) {
+    for Case { name, stated, by_hand } in cases().filter(|case| case.name.contains(settings.part())) {
         let (own, form) = (solve(&stated()?, settings)?, by_hand());
         let others = if settings.alone {
             [None, None]

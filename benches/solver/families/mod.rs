@@ -1,11 +1,15 @@
 //! The families of models. Each file has a model, its generator and its rows, and is listed in `rows` below.
 
+mod battery;
+mod boxed;
 mod commit;
+mod crates;
 mod dispatch;
 mod kitchen;
 mod knapsack;
 mod lending;
 mod lots;
+mod names;
 mod picks;
 mod portfolio;
 mod production;
@@ -43,6 +47,8 @@ pub fn rows(data: Option<&Path>) -> Vec<Row> {
         rooms::generated,
         yields::generated,
         lending::generated,
+        crates::generated,
+        boxed::generated,
     ];
     let real = [
         kitchen::real,
@@ -53,6 +59,9 @@ pub fn rows(data: Option<&Path>) -> Vec<Row> {
         suppliers::real,
         commit::real,
         picks::real,
+        crates::real,
+        names::real,
+        battery::real,
     ];
     let mut rows: Vec<Row> = generated.iter().flat_map(|family| family()).collect();
     if let Some(folder) = data {

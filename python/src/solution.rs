@@ -20,11 +20,15 @@ struct Claims<'a> {
     status: &'static str,
     method: Option<&'static str>,
     objective: f64,
+    doubt: Option<&'a str>,
+    seconds: f64,
+}
+
+#[derive(IntoPyObject)]
+struct Proof {
     bound: Option<f64>,
     gap: Option<f64>,
     evidence: Option<&'static str>,
-    doubt: Option<&'a str>,
-    seconds: f64,
 }
 
 #[derive(IntoPyObject)]
@@ -95,12 +99,16 @@ impl Solution {
             status: status_name(own.status()),
             method: METHODS.into_iter().find_map(|(name, method)| (method == own.method()).then_some(name)),
             objective: own.objective(),
-            bound: own.bound(),
-            gap: own.gap(),
-            evidence: own.evidence().map(|evidence| if evidence == Evidence::Checked { "checked" } else { "trusted" }),
             doubt: own.doubt(),
             seconds: own.time().as_secs_f64(),
         }
+    }
+
+    /// For an approximation, this solves a relaxation.
+    fn proof(&self, py: Python<'_>) -> PyResult<Proof> {
+        let (own, name) =
+            (&self.solution, |evidence| if evidence == Evidence::Checked { "checked" } else { "trusted" });
+        detached(py, || Ok(Proof { bound: own.bound(), gap: own.gap(), evidence: own.evidence().map(name) }))
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {

@@ -36,6 +36,7 @@ class Solution:
     def model(self) -> Model: ...
     def decision(self) -> bytes: ...
     def claims(self) -> Claims: ...
+    def proof(self) -> Proof: ...
     def summary(self) -> str: ...
     def html(self, run: Run) -> str: ...
     def certificates(self, chances: Sequence[int]) -> list[Certified]: ...
@@ -49,11 +50,14 @@ class Claims(TypedDict):
     status: str
     method: str
     objective: float
+    doubt: str | None
+    seconds: float
+
+@type_check_only
+class Proof(TypedDict):
     bound: float | None
     gap: float | None
     evidence: str | None
-    doubt: str | None
-    seconds: float
 
 @type_check_only
 class Certified(TypedDict):

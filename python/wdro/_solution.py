@@ -38,12 +38,6 @@ class Solution:
     objective: float
     status: Status
     method: Method
-    bound: float | None
-    """A value that no decision can beat. An approximation proves none."""
-    gap: float | None
-    """The distance from the objective to the bound, as a share of the objective."""
-    evidence: Evidence | None
-    """What the bound rests on."""
     doubt: str | None
     """If numerical trouble stood in the way of the proof, its likely cause and what to change."""
     seconds: float
@@ -56,10 +50,24 @@ class Solution:
 
     def _claim(self, claims: _core.Claims) -> None:
         self._claims = claims
-        self.objective, self.bound, self.gap = claims["objective"], claims["bound"], claims["gap"]
+        self.objective = claims["objective"]
         self.status, self.method, self.seconds = Status(claims["status"]), Method(claims["method"]), claims["seconds"]
-        self.evidence = Evidence(claims["evidence"]) if claims["evidence"] else None
         self.doubt = claims["doubt"] and in_python_words(claims["doubt"])
+
+    @property
+    def bound(self) -> float | None:
+        """A value that no decision can beat. For a conservative answer, a relaxation is solved when this is first read."""
+        return self._proof["bound"]
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to the bound, as a share of the objective."""
+        return self._proof["gap"]
+
+    @property
+    def evidence(self) -> Evidence | None:
+        """What the bound rests on."""
+        return Evidence(self._proof["evidence"]) if self._proof["evidence"] else None
 
     @property
     def is_optimal(self) -> bool:
@@ -163,7 +171,7 @@ class Solution:
             "version": PICKLE_VERSION,
             "model": self._model_file,
             "decision": self._decision,
-            "claims": self._claims,
+            "claims": {**self._claims, **self._proof},
             "summary": self._summary,
             "layout": self._layout.stored(),
         }
@@ -174,8 +182,13 @@ class Solution:
         self._model_file, self._decision, self._summary = state["model"], state["decision"], state["summary"]
         self._layout = Layout.from_stored(state["layout"])
         self._claim(state["claims"])
+        self._proof = state["claims"]
 
     # A new solution has `_lowered` and `_found`, from which the rest follows. One that was pickled has the rest.
+
+    @cached_property
+    def _proof(self) -> _core.Proof:
+        return self._found.proof()
 
     @cached_property
     def _layout(self) -> Layout:

@@ -1,4 +1,5 @@
-//! Affine rules whose rows hold on a whole support: depots that lend each other stock, and production over many periods.
+//! Affine rules whose rows hold on a whole support: depots that lend each other stock, and production over many
+//! periods.
 
 use rand::RngExt;
 use wdro::nalgebra::DMatrix;
@@ -62,10 +63,13 @@ fn lending_by_hand() -> Form {
     // A rule's slopes, and then its constant.
     let rules: Vec<_> = arcs.iter().map(|_| [(); DEPOTS + 1].map(|()| form.column(0.0))).collect();
     let mut require = |weight: &dyn Fn(usize) -> f64, plus: Option<usize>, less: Option<usize>| {
-        let terms = |k: usize| (0..arcs.len()).map(|arc| (rules[arc][k], weight(arc))).filter(|term| term.1 != 0.0).collect::<Vec<_>>();
+        let terms = |k: usize| {
+            (0..arcs.len()).map(|arc| (rules[arc][k], weight(arc))).filter(|term| term.1 != 0.0).collect::<Vec<_>>()
+        };
         let (shared, own) = (form.column(0.0), [(); DEPOTS].map(|()| form.column(0.0)));
         form.nonnegative(own.iter().chain([&shared]).map(|&column| line(0.0, [(column, 1.0)])));
-        let slope = |k: usize| line(-f64::from(less == Some(k)), terms(k).into_iter().chain([(own[k], 1.0), (shared, 1.0)]));
+        let slope =
+            |k: usize| line(-f64::from(less == Some(k)), terms(k).into_iter().chain([(own[k], 1.0), (shared, 1.0)]));
         form.nonnegative((0..DEPOTS).map(slope));
         let charges = own.iter().map(|&own| (own, -MOST)).chain([(shared, -budget())]);
         form.nonnegative([line(0.0, terms(DEPOTS).into_iter().chain(charges).chain(plus.map(|own| (own, 1.0))))]);

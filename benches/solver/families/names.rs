@@ -20,7 +20,8 @@ const GUARANTEE: Guarantee = Guarantee { risk: 0.05, radius: 0.06, norm: Norm::L
 pub fn real(folder: &Path) -> Vec<Row> {
     let row = |year: u32| {
         let path = folder.join(format!("stocks/{year}.csv"));
-        Row::single(format!("names, {year}, θ = {}", GUARANTEE.radius), move || instance(&path)).aiming_at(Goal::Gap(0.4))
+        Row::single(format!("names, {year}, θ = {}", GUARANTEE.radius), move || instance(&path))
+            .aiming_at(Goal::Gap(0.4))
     };
     vec![row(2016), row(2018)]
 }

@@ -22,7 +22,7 @@ pub use certificate::Certificate;
 pub(crate) use certificate::Unlisted;
 pub use distribution::Distribution;
 pub(crate) use ground::{Ground, Weight};
-pub(crate) use halfspace::{Boundary, HalfSpace, signed_distances};
+pub(crate) use halfspace::{Boundary, HalfSpace, distances_in, signed_distances};
 pub use loss::LossCertificate;
 pub(crate) use moves::{Coordinate, Move};
 pub(crate) use norm::{Exponent, p_norm};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::directions::{Direction, by_axis};
 use super::estimates::{DistanceEstimates, weak};
 use super::examination::{Effort, Examination};
+use super::expansion::Purpose;
 use super::recourse_lp::RecourseLp;
 use crate::ambiguity::{Empirical, Exponent, Weight};
 use crate::clock::Clock;
@@ -55,7 +56,7 @@ pub(crate) enum Finding {
 
 impl CutPool {
     /// There is none for a chance constraint without a second stage.
-    pub fn new(chance: &Chance, must_list: bool) -> Option<Self> {
+    pub fn new(chance: &Chance, purpose: Purpose) -> Option<Self> {
         let (stage, mut chance) = (Arc::clone(chance.recourse.as_ref()?), chance.clone());
         let stated = chance.conditions.len();
         let (directions, ball) = (stage.directions(&chance.ball.ground, &Form::default()), &mut chance.ball);
@@ -65,7 +66,11 @@ impl CutPool {
         let is_cube = exponent == Exponent::INFINITY && corners.is_some();
         let has_corners = exponent == Exponent::ONE || is_cube || axes <= 1;
         let is_widened = !has_corners && ball.radius > 0.0 && ball.has_distances();
-        let most = if must_list || is_widened || ball.radius > 0.0 && ball.support_box.is_some() { MANY } else { FEW };
+        let most = if purpose == Purpose::Export || is_widened || ball.radius > 0.0 && ball.support_box.is_some() {
+            MANY
+        } else {
+            FEW
+        };
         if let Some(projection) = stage.projection(most, &ball.centre) {
             chance.conditions.extend(projection.conditions.into_iter().map(weak));
             return Some(Self { chance, stage, is_widened: false, stated, moves: None });
@@ -75,8 +80,10 @@ impl CutPool {
             ball.ground =
                 ball.ground.bounded_by_one_norm(if ball.has_distances() { axes } else { 1 }, ball.centre.dim());
         }
-        ball.why_no_support_box =
-            ball.support_box.take().map(|_| format!("{} has too many conditions to list", stage.described()).into());
+        if !(purpose == Purpose::Search && ball.has_distances() && (exponent == Exponent::ONE || axes <= 1)) {
+            let cause = |_| format!("{} has too many conditions to list", stage.described()).into();
+            ball.why_no_support_box = ball.support_box.take().map(cause);
+        }
         let step = |direction: &Direction| -> Vec<Weight> {
             ball.ground
                 .axis(direction.axis)
@@ -120,6 +127,31 @@ impl CutPool {
 
     pub fn is_listed(&self) -> bool {
         self.moves.is_none()
+    }
+
+    /// Whether its conditions are generated, and a face of a box stands in the way of some move that does harm.
+    pub fn is_hemmed_by_a_box(&self) -> bool {
+        let (ball, steps) = (&self.chance.ball, self.moves.iter().flat_map(|moves| &moves.directions));
+        let has_face = |&Weight { component, value }: &Weight| {
+            ball.support_box.as_ref().is_some_and(|own| own.worst(Weight { component, value: -value }).is_finite())
+        };
+        ball.radius > 0.0 && steps.flatten().any(has_face)
+    }
+
+    /// A stricter constraint, which asks for a correction at every outcome in the box. There is one if the box has a
+    /// corner that is the worst for every decision. The samples stay beside that, to give the sizes of things.
+    pub fn on_whole_box(&self) -> Option<Self> {
+        let (ball, steps) = (&self.chance.ball, self.moves.as_ref()?.directions.concat());
+        let (support_box, samples) = (ball.support_box.as_ref()?, ball.centre.samples());
+        let mut samples = samples.clone().insert_row(0, 0.0);
+        samples.set_row(0, &ball.centre.samples().row(0));
+        for &Weight { component, value } in &steps {
+            samples[(0, component)] = support_box.worst(Weight { component, value: -value });
+        }
+        let is_one_way = steps.windows(2).all(|pair| pair[0].component != pair[1].component);
+        let mut stricter = self.clone().on(&RandomVector::from_matrix(samples).ok().filter(|_| is_one_way)?);
+        stricter.chance.risk = 0.5 / stricter.chance.ball.centre.sample_count() as f64;
+        Some(stricter)
     }
 
     pub fn has_found_conditions(&self) -> bool {

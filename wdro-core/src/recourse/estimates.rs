@@ -1,6 +1,6 @@
 //! The samples, as the conditions that are known so far show them at one decision.
 
-use crate::ambiguity::{Boundary, HalfSpace, Strictness, Weight, signed_distances};
+use crate::ambiguity::{Ball, Boundary, HalfSpace, Strictness, Weight, distances_in};
 use crate::expr::Form;
 use crate::model::{Chance, Condition};
 use crate::tolerance::ROUGH;
@@ -27,17 +27,26 @@ pub(super) struct Need {
 impl<'a> DistanceEstimates<'a> {
     pub fn new(chance: &'a mut Chance, x: &'a [f64]) -> Self {
         let set = chance.half_spaces(x);
-        let distances = signed_distances(&set, &chance.ball.centre, Boundary::Decided { reach: chance.ball.reach() });
+        let distances = distances_in(&set, &chance.ball, Boundary::Decided { reach: chance.ball.reach() });
         Self { chance, x, set, distances }
     }
 
     pub fn add(&mut self, slack: Form) {
         let ball = &self.chance.ball;
         let half = [HalfSpace::new(&slack, Strictness::Weak, &ball.ground, self.x)];
-        let own = signed_distances(&half, &ball.centre, Boundary::Decided { reach: ball.reach() });
+        let own = distances_in(&half, ball, Boundary::Decided { reach: ball.reach() });
         self.distances.iter_mut().zip(own).for_each(|(least, own)| *least = least.min(own));
         self.set.extend(half);
         self.chance.conditions.push(weak(slack));
+    }
+
+    pub fn ball(&self) -> &Ball {
+        &self.chance.ball
+    }
+
+    /// A sample's distance by one more condition.
+    pub fn distance_by(&self, slack: &Form, sample: usize) -> f64 {
+        HalfSpace::new(slack, Strictness::Weak, &self.ball().ground, self.x).distance_in(self.ball(), sample)
     }
 
     pub fn condition_count(&self) -> usize {
@@ -65,12 +74,10 @@ impl<'a> DistanceEstimates<'a> {
 
     pub fn need(&self) -> Need {
         let (ball, masses) = (&self.chance.ball, self.chance.ball.masses());
-        if !ball.has_budget() || ball.support_box.is_some() {
+        if !ball.has_budget() {
             let lost = masses.sum((0..self.distances.len()).filter(|&sample| self.distances[sample] < ball.reach()));
-            return Need {
-                depth: ball.reach(),
-                is_met: ball.support_box.is_some() || ball.allowance(self.chance.risk) >= Some(lost),
-            };
+            let is_met = ball.support_box.is_some() || ball.allowance(self.chance.risk) >= Some(lost);
+            return Need { depth: ball.reach(), is_met };
         }
         let (mut moved, mut budget) = (0.0, ball.budget());
         for sample in self.nearest_first() {

@@ -19,6 +19,8 @@ pub(crate) enum Purpose {
     Search,
     /// The same, with copies of each second stage in a loss, where cuts have failed.
     SearchWithCopies,
+    /// As for a search, but generated conditions keep to no box.
+    SearchWithoutBoxes,
     Export,
 }
 
@@ -43,7 +45,7 @@ impl Expansion {
     pub fn of(stated: &Checked, purpose: Purpose, clock: &Clock) -> Result<Option<Self>> {
         let staged: Vec<_> = stated.losses().into_iter().filter(|loss| !loss.is_plain()).collect();
         let is_robust = stated.constraints.iter().flat_map(|family| &family.rows).any(|row| row.random.is_some());
-        let cut_pool = |(position, chance)| Some((position, CutPool::new(chance, purpose == Purpose::Export)?));
+        let cut_pool = |(position, chance)| Some((position, CutPool::new(chance, purpose)?));
         let cut_pools: BTreeMap<_, _> = stated.chances.iter().enumerate().filter_map(cut_pool).collect();
         if staged.is_empty() && !is_robust && cut_pools.is_empty() {
             return Ok(None);
@@ -67,8 +69,11 @@ impl Expansion {
         for loss in staged {
             // Cuts approach a loss from below, so a decision would meet a limit on it only at the very end.
             let is_limited = stated.functions().skip(1).any(|row| row.weight_of(loss).is_some());
-            let cuts =
-                if purpose == Purpose::Search && !is_limited { Cuts::Into(&mut cost_pools) } else { Cuts::Barred };
+            let cuts = if matches!(purpose, Purpose::Search | Purpose::SearchWithoutBoxes) && !is_limited {
+                Cuts::Into(&mut cost_pools)
+            } else {
+                Cuts::Barred
+            };
             let written = Helpers::add(&mut model, &loss.label, |helpers| {
                 losses::write(helpers, loss, stated.variables.len(), cuts, clock)
             })?;
@@ -104,6 +109,11 @@ impl Expansion {
     /// Whether some second stage has too many conditions to list, so that they are added as they are needed.
     pub fn generates_conditions(&self) -> bool {
         self.cut_pools.values().any(|cut_pool| !cut_pool.is_listed())
+    }
+
+    /// Whether such a second stage must keep to a box that its moves can reach.
+    pub fn is_hemmed(&self) -> bool {
+        self.cut_pools.values().any(CutPool::is_hemmed_by_a_box)
     }
 
     /// Whether it has integers, and optimality cuts or such a second stage in which ξ multiplies only numbers.

@@ -39,7 +39,7 @@ pub(super) enum Cuts<'a> {
 const FEW_COPIES: usize = 20_000;
 
 impl Loss {
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         self.recourse.is_none() && (self.radius == 0.0 || !self.moves_every_sample() && self.support.balls.is_empty())
     }
 

@@ -26,6 +26,7 @@ mod recourse_lp;
 mod robust;
 mod sparsity;
 mod units;
+mod vertices;
 mod warm_start;
 
 pub(crate) use costs::{Means, Optimum, Rigour, Valuation};

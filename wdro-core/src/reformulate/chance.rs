@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::condition::{Gauge, Highest, SampledCondition};
 use super::convex::add_norm;
+use super::indicator::Indicator;
 use super::lower::{Lowering, Target, Treatment};
 use super::parallel::{Bundle, Parallel};
 use super::problem::{Block, Guard, Rule};
@@ -54,7 +55,7 @@ impl Lowering {
         slack.normal.iter().map(least).sum::<f64>() + range(&slack.base).lower >= 0.0
     }
 
-    fn guard(&mut self, name: String, slack: Affine, strictness: Strictness) {
+    pub(super) fn guard(&mut self, name: String, slack: Affine, strictness: Strictness) {
         self.problem.guards.push(Guard { row: self.problem.program.rows.len(), chance: self.chance, strictness });
         self.problem.program.rows.push(Row::nonnegative(name, slack));
     }
@@ -84,6 +85,9 @@ impl Lowering {
         if ball.reach() > 0.0 {
             self.absorb_reach(&name, ball, &mut signed);
         } else if ball.has_budget() {
+            if let (Rule::Budget { tail, .. }, [_, _, ..], []) = (rule, conditions, &bundles[..]) {
+                self.replace_box(&name, ball, tail, conditions, &mut signed);
+            }
             normals = self.shared_normals(&mut signed);
         }
 
@@ -105,6 +109,18 @@ impl Lowering {
                 dual: ball.ground.dual_exponent(),
                 least_threshold: 0.0,
             }),
+        }
+    }
+
+    /// Writes the box of the support with indicators, if the block is then no longer bilinear.
+    fn replace_box(&mut self, name: &str, ball: &Ball, tail: Tail, stated: &[&Condition], signed: &mut [Signed]) {
+        let boxed = (0..signed.len()).filter(|&m| signed[m].condition.is_bilinear());
+        let enough = |m: usize| Some((m, Indicator::enough_for(stated[m], ball, signed[m].signature.size)?));
+        let Some(boxed) = boxed.map(enough).collect::<Option<Vec<_>>>() else { return };
+        if signed.iter().all(|own| own.condition.has_constant_normal()) {
+            for (m, enough) in boxed {
+                self.indicate(format!("{name}.on_whole_box[{m}]"), &mut signed[m].condition, enough, ball, tail);
+            }
         }
     }
 

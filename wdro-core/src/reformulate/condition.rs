@@ -1,5 +1,6 @@
 //! One condition of a chance constraint, with the samples put into it.
 
+use super::indicator::Indicator;
 use crate::ambiguity::{Exponent, Strictness};
 use crate::data::{Lowest, Masses, ranked};
 use crate::expr::{Affine, Entry, Interval};
@@ -20,6 +21,7 @@ pub(crate) struct SampledCondition {
     /// `features` here.
     pub normal: Vec<Affine>,
     pub gauge: Gauge,
+    pub indicator: Option<Indicator>,
 }
 
 /// How much slack keeps a sample at a distance `d` from breaking a condition: its *need*.
@@ -62,6 +64,10 @@ impl SampledCondition {
 
     pub fn is_bilinear(&self) -> bool {
         !matches!(self.gauge, Gauge::Common)
+    }
+
+    pub fn keeps_to_a_box(&self) -> bool {
+        self.rooms().is_some() || self.indicator.is_some()
     }
 
     pub fn rooms(&self) -> Option<&Rooms> {

@@ -73,6 +73,8 @@ pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
         let Some(part) = parts.get_mut(&home(&mut columns.into_iter())) else { continue };
         block.expressions().for_each(|expression| renumber(&mut expression.entries));
         block.bundles.iter_mut().for_each(|bundle| bundle.cover = positions[bundle.cover]);
+        let indicators = block.conditions.iter_mut().flat_map(|condition| &mut condition.indicator);
+        indicators.for_each(|indicator| indicator.column = positions[indicator.column]);
         part.problem.blocks.push(block);
         part.blocks.push(position);
     }

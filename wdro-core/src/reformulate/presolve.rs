@@ -138,6 +138,7 @@ fn shrink_block(block: &mut Block, columns: &[Column], ranges: &[Interval]) {
         let side = condition.offsets.iter().fold(f64::NEG_INFINITY, |side, offset| side.max(threshold - offset));
         if let Some(Exchange { taken, given }) = shrink(&mut condition.base.entries, side, columns, ranges) {
             condition.offsets.iter_mut().for_each(|offset| *offset = (*offset + taken) - given);
+            condition.indicator.iter_mut().for_each(|own| own.enough = (own.enough - taken) + given);
         }
     }
 }

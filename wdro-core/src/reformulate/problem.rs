@@ -82,8 +82,11 @@ impl Problem {
         self.blocks.iter().any(Block::varies)
     }
 
-    /// Gives each bundle the greatest cover that a decision allows.
+    /// Gives each bundle the greatest cover that a decision allows, and switches on the indicators that it can.
     pub fn complete(&self, point: &mut [f64]) {
+        for condition in self.blocks.iter().flat_map(|block| &block.conditions) {
+            condition.indicator.inspect(|indicator| indicator.complete(&condition.base, point));
+        }
         for bundle in self.blocks.iter().flat_map(|block| &block.bundles) {
             let domain = self.program.columns[bundle.cover].domain;
             point[bundle.cover] = bundle.cover_at(point).clamp(domain.lower, domain.upper);

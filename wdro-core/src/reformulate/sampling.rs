@@ -28,7 +28,8 @@ pub(super) fn sampled(condition: &Condition, ball: &Ball, size: f64) -> SampledC
 
     let base = Affine { constant: 0.0, ..form.base.times(size.recip()) };
     let normal = ball.ground.dual_entries(&slopes).iter().map(|entry| entry.times(size.recip())).collect();
-    SampledCondition { base, features, loads, offsets, strictness: condition.strictness, normal, gauge: Gauge::Common }
+    let (strictness, gauge) = (condition.strictness, Gauge::Common);
+    SampledCondition { base, features, loads, offsets, strictness, normal, gauge, indicator: None }
 }
 
 /// The samples' rooms, unless no box face can stop a move of length `farthest` while each column stays within its

@@ -182,6 +182,7 @@ impl Scaling {
         let (unit, width) = (distance * gauge, condition.features.len());
         self.rescale(&mut condition.base, unit);
         condition.offsets.iter_mut().for_each(|offset| *offset /= unit);
+        condition.indicator.iter_mut().for_each(|indicator| indicator.enough /= unit);
         let units: Vec<f64> = condition.features.iter().map(|feature| self.unit_of([feature])).collect();
         for (k, (feature, &own)) in condition.features.iter_mut().zip(&units).enumerate() {
             self.rescale(feature, own);

@@ -67,7 +67,7 @@ mod tests;
 pub(crate) use convex::{Subproblem, priced_optimum};
 pub(crate) use delegate::{has_tiny_threshold, is_too_wide, widest_span};
 pub(crate) use plan::{
-    BigMBounds, Formulation, Stage, Start, big_m_bounds, keep_every_sample, plan, run, split_bounds,
+    BigMBounds, Formulation, Stage, Start, big_m_bounds, keep_every_sample, plan, run, split_bounds, starts_with_cvar,
 };
 pub use state::Tree;
 pub(crate) use state::{

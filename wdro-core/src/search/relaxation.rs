@@ -143,6 +143,7 @@ impl<'a> Relaxation<'a> {
         let context = self.context;
         let (mut values, mut trail, mut rays) = (Vec::new(), Vec::new(), 0);
         loop {
+            context.check_half_time()?;
             let outcome = self.master.solve(context.cost(), &context.clock)?;
             let cuts = match outcome {
                 LpOutcome::Optimal(value) if value < context.cutoff() => {

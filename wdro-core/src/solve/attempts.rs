@@ -1,10 +1,14 @@
 //! The searches that one solve may take: the usual one, and others where that ends without a proof or a decision.
 
+use std::sync::OnceLock;
+
 use super::doubt::explain_doubt;
 use super::hints::Hints;
 use super::options::Method;
 use super::prepared::{Prepared, Variant};
 use super::program::check_conic;
+use super::relaxations::{FORESIGHT, bound_of, with_foresight};
+use super::restrictions::Restriction;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::evidence::Evidence;
@@ -69,7 +73,7 @@ impl Attempts<'_> {
             found = found.or(self.search_variant(Variant { sizes: Sizes::One, ..Variant::USUAL })?, self.model);
         }
         let is_settled = self.model.constraints.is_empty() && found.bound.evidence == Evidence::Checked;
-        if found.best.is_some() || found.ending == Ending::Stopped || is_settled {
+        if found.best.is_some() || found.ending == Ending::Stopped || is_settled || self.hints.cutoff.is_finite() {
             return Ok(found);
         }
         let options = &SearchOptions { care: Care::SecondOpinion, ..self.options.clone() };
@@ -88,7 +92,7 @@ impl Attempts<'_> {
     }
 
     /// Searches with coarse supports, and again with full ones if they turn out to bind.
-    fn search_variant(&self, variant: Variant) -> Result<Findings> {
+    pub(super) fn search_variant(&self, variant: Variant) -> Result<Findings> {
         let (model, coarse) = (self.model, self.search_and_rescale(Variant { detail: Detail::Coarse, ..variant })?);
         if !coarse.needs_detail {
             return Ok(coarse);
@@ -118,21 +122,31 @@ impl Attempts<'_> {
             let is_last = attempt == ATTEMPTS || last_scaling.as_ref() == Some(&prepared.scaling);
             let options =
                 SearchOptions { retry: if is_last { Retry::Never } else { Retry::Rescaled }, ..options.clone() };
+            let (relaxed, unit) = (OnceLock::new(), prepared.scaling.objective.abs());
+            let at_half_time = |context: &Context| self.at_half_time(&prepared, context, &relaxed);
             let context =
                 Context::new(&prepared.problem, &options, &clock.or_on(prepared.too_coarse.clone()), &prepared);
+            let context = context.with_cutoff(hints.cutoff / unit).with_half_time(&at_half_time);
             #[cfg(test)]
             let context = context.with_debug_solutions(prepared.debug_solutions(&options, found.anchor.as_ref()));
+            let mut start = hints.start.map(<[f64]>::to_vec);
             if let Some(Best { incumbent, anchor }) = found.best.take() {
                 let fixing = incumbent.fixing.rounding(&context.integers, &anchor.point);
                 context.offer(prepared.rescaled(incumbent.candidate, &anchor), &fixing);
                 context.log(format_args!("rescaled around the best decision"), f64::NEG_INFINITY);
+            } else if start.is_none() && Restriction::WithoutBox.applies(&context, method) {
+                start = self.decision_without_box(variant);
+                start.iter().try_for_each(|x| prepared.offer(&context, x))?;
+                context.log(format_args!("done: {}", Restriction::WithoutBox.description()), f64::NEG_INFINITY);
             }
-            let start = hints.start.map(|x| prepared.point_of_decision(x));
             // A start that is the only point there is need not survive an LP's rounding to reach the checker.
-            if let Some(start) = start.as_ref().filter(|_| hints.start.is_some_and(|x| model.fixes(x))) {
-                context.try_point(start, &context.fixing_at(start))?;
+            hints.start.into_iter().filter(|x| model.fixes(x)).try_for_each(|x| prepared.offer(&context, x))?;
+            let point = start.map(|x| prepared.point_of_decision(&x));
+            let bound = run(&context, method.formulation(), point.as_deref().map_or(Start::Cold, Start::Earlier))?;
+            if clock.is_up() {
+                hints.start.into_iter().try_for_each(|x| prepared.offer(&context, x))?;
             }
-            let bound = run(&context, method.formulation(), start.as_deref().map_or(Start::Cold, Start::Earlier))?;
+            found.bound = found.bound.best(relaxed.get().copied().unwrap_or(Bound::NONE));
             if context.is_unbounded() {
                 return Err(Error::Unbounded {});
             }
@@ -147,6 +161,21 @@ impl Attempts<'_> {
             last_scaling = Some(prepared.scaling.clone());
         }
         Ok(found)
+    }
+
+    /// A search that may not finish turns to other models, for a decision and for a bound in the user's units.
+    fn at_half_time(&self, prepared: &Prepared, context: &Context, relaxed: &OnceLock<Bound>) -> Result<()> {
+        let unit = prepared.scaling.objective.abs();
+        if Restriction::Cvar.applies(context, self.method) {
+            self.decision_by_cvar(context.cutoff() * unit).iter().try_for_each(|x| prepared.offer(context, x))?;
+            context.log(format_args!("done: {}", Restriction::Cvar.description()), f64::NEG_INFINITY);
+        }
+        if let Some(model) = with_foresight(self.model, context, self.method) {
+            let start = context.incumbent().map(|best| best.candidate.decision);
+            let bound = relaxed.get_or_init(|| bound_of(model, start, &self.options.apart(), &self.clock.share(4)));
+            context.log(format_args!("done: {FORESIGHT}"), bound.value / unit);
+        }
+        Ok(())
     }
 }
 
@@ -172,7 +201,7 @@ impl Findings {
     /// Takes in a search that has ended with this bound, and which began with the best decision so far.
     fn update(&mut self, prepared: &Prepared, context: &Context, bound: Bound, clock: &Clock) {
         // The search's own cutoff may stem from an earlier decision, which was allowed a wider gap.
-        let cutoff = context.incumbent().map_or(f64::INFINITY, |best| context.cutoff_for(&best.candidate));
+        let cutoff = context.incumbent().map_or(context.cutoff(), |best| context.cutoff_for(&best.candidate));
         let (unit, cost) = (prepared.scaling.objective.abs(), context.cost());
         // A bound that the decision in hand contradicts is not passed on, whatever it rests on.
         let unless_contradicted = |bound: Bound| {

@@ -9,16 +9,20 @@ use crate::error::{Fault, Mistake, Result};
 use crate::expr::{Number, Var};
 use crate::language::{ChanceConstraint, Model};
 use crate::model::{Chance, ChanceId};
-use crate::recourse::{CutPool, Effort};
+use crate::recourse::{CutPool, Effort, Purpose};
 use crate::scip::check_version;
 
 impl Chance {
-    /// With all the conditions of its second stage that the certificate needs.
+    /// With all the conditions of its second stage that the certificate needs. A box that is too much for it is left
+    /// out, which can only overstate the risk.
     pub(super) fn certify_in_stages(&self, x: &[f64]) -> Result<Certificate> {
-        let Some(mut cut_pool) = CutPool::new(self, false) else { return Ok(self.certify(x)) };
-        check_version()?;
-        cut_pool.examine(x, Effort::CERTIFICATE, &Clock::unlimited())?;
-        Ok(certificate_of(cut_pool, x))
+        let certify = |purpose| {
+            let Some(mut cut_pool) = CutPool::new(self, purpose) else { return Ok(self.certify(x)) };
+            check_version()?;
+            cut_pool.examine(x, Effort::CERTIFICATE, &Clock::unlimited())?;
+            Ok(certificate_of(cut_pool, x))
+        };
+        certify(Purpose::Search).or_else(|_| certify(Purpose::SearchWithoutBoxes))
     }
 }
 

@@ -108,7 +108,7 @@ impl Chance {
 
 /// If what is solved asks more than the model does, what to say should it have no solution.
 fn conservatism(model: &Checked, method: Method) -> Option<String> {
-    if matches!(method, Method::Cvar | Method::Bonferroni) && !model.chances.is_empty() {
+    if method.is_approximation() && !model.chances.is_empty() {
         let has_radius = model.chances.iter().any(|chance| chance.ball.radius > 0.0);
         return Some(format!(
             "the {method} approximation has no solution; the model itself may have one: try `Method::Exact`{}",

@@ -68,6 +68,6 @@ impl Model {
         let result = solve_checked(&model, &options.clone().reporting_to(scoreboard), &clock, start);
         let mut solution = result.map_err(|error| explained(error, &model, options, &clock))?;
         solution.limits.of_solve = options.time_limit;
-        Ok(solution)
+        Ok(solution.with_lazy_bound(&options.for_search()?))
     }
 }

@@ -37,7 +37,7 @@ impl Solution {
         let context = Context::new(&prepared.problem, &options, &clock, &prepared);
         let point = prepared.point_of_decision(&own.decision);
         let fixing =
-            own.fixing.clone().unwrap_or_else(|| context.fixing_at(&point)).rounding(&context.integers, &own.decision);
+            own.fixing.clone().unwrap_or_else(|| context.fixing_at(&point)).rounding(&context.integers, &point);
         let mut subproblem = Subproblem::new(&context)?;
         subproblem.start_at(&point)?;
         let Some(optimum) = priced_optimum(&mut subproblem, &fixing)? else { return clock.check().map(|()| None) };

@@ -9,12 +9,14 @@ pub(super) struct Hints<'a> {
     pub start: Option<&'a [f64]>,
     /// What is already proven.
     pub known: Bound,
+    /// Only decisions that cost less are looked for.
+    pub cutoff: f64,
     /// It is shown each new best decision and its cost, and can end the search there, as a limit would.
     pub is_enough: &'a (dyn Fn(&[f64], f64) -> bool + Sync),
 }
 
 impl<'a> Hints<'a> {
-    pub const COLD: Self = Self { start: None, known: Bound::NONE, is_enough: &|_, _| false };
+    pub const COLD: Self = Self { start: None, known: Bound::NONE, cutoff: f64::INFINITY, is_enough: &|_, _| false };
 
     pub fn near(start: Option<&'a [f64]>) -> Self {
         Self { start, ..Self::COLD }

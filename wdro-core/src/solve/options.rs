@@ -50,6 +50,12 @@ impl Method {
     }
 }
 
+impl Method {
+    pub(super) fn is_approximation(self) -> bool {
+        matches!(self, Self::Cvar | Self::Bonferroni)
+    }
+}
+
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -4,6 +4,8 @@ use std::fmt;
 
 use super::options::{Method, Options};
 use super::prepared::{Prepared, Variant};
+use super::relaxations::{FORESIGHT, with_foresight};
+use super::restrictions::Restriction;
 use super::rounds::Opening;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
@@ -78,6 +80,10 @@ impl Plan {
         kinds.dedup();
         this.class.extend(kinds.into_iter().map(|kind| format!(", {kind}")));
         let context = Context::new(&prepared.problem, &options, clock, &prepared);
+        let restrictions = start.is_none().then_some(Restriction::WithoutBox).into_iter().chain([Restriction::Cvar]);
+        let restrictions = restrictions.filter(|own| own.applies(&context, method));
+        this.starts.extend(restrictions.map(|own| own.description().to_owned()));
+        this.starts.extend(with_foresight(prepared.model, &context, method).map(|_| FORESIGHT.to_owned()));
         for step in plan(&context, method.formulation(), start.map_or(Start::Cold, Start::Earlier)) {
             match step.stage() {
                 Stage::Start => this.starts.push(step.description(&context)),

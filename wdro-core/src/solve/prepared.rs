@@ -9,7 +9,7 @@ use crate::clock::{Cancel, Clock};
 use crate::error::Result;
 use crate::model::{Checked, Loss};
 use crate::reformulate::{Anchor, Detail, Problem, Scaling, Sizes, Target, Treatment, lower, presolve, ranges_of};
-use crate::search::Candidate;
+use crate::search::{Candidate, Context};
 
 /// Presolve keeps the decisions that are worse than an anchor by up to this share of its objective's terms.
 const ROOM: f64 = 1e-3;
@@ -82,6 +82,12 @@ impl<'a> Prepared<'a> {
         let mut point = self.point(decision);
         self.problem.complete(&mut point);
         point
+    }
+
+    /// Makes a decision the incumbent, if the checker admits it and it is better.
+    pub fn offer(&self, context: &Context, decision: &[f64]) -> Result<()> {
+        let point = self.point_of_decision(decision);
+        context.try_point(&point, &context.fixing_at(&point))
     }
 
     /// The debug solutions, scaled. Presolve may drop those that are worse than an anchor.

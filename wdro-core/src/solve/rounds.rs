@@ -33,19 +33,57 @@ const LAST_REACH: f64 = 1e12;
 /// Solves with no diagnosis of infeasibility.
 pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clock, start: Start) -> Result<Solution> {
     check_version()?;
-    let (method, options) = (options.method, options.for_search()?);
+    solve_with_options(model, options.method, &options.for_search()?, clock, start)
+}
+
+pub(super) fn solve_with_options(
+    model: &Arc<Checked>,
+    method: Method,
+    options: &SearchOptions,
+    clock: &Clock,
+    start: Start,
+) -> Result<Solution> {
     let Some(expansion) = Expansion::of(model, Purpose::Search, clock)? else {
-        return solve_after(start.earlier, model, method, &options, clock, start.decision.as_deref());
+        return solve_after(start.earlier, model, method, options, clock, start.decision.as_deref());
     };
     let has_cuts = !expansion.cost_pools.is_empty();
-    match solve_expansion(model, expansion, method, &options, clock, &start) {
+    let result = match expansion.is_hemmed() {
+        true => solve_within_boxes(model, expansion, method, options, clock, &start),
+        false => solve_expansion(model, expansion, method, options, clock, &start),
+    };
+    match result {
         // No cuts show that a model is unbounded, and copies need no LP to agree with another.
         Err(error @ (Error::Unbounded { .. } | Error::Solver { .. })) if has_cuts => {
             let expansion = Expansion::of(model, Purpose::SearchWithCopies, clock)?.ok_or(error)?;
-            solve_expansion(model, expansion, method, &options, clock, &start)
+            solve_expansion(model, expansion, method, options, clock, &start)
         }
         result => result,
     }
+}
+
+/// Solves with the boxes left out first. That is far easier, and gives conditions, a start, and a decision to fall back
+/// on.
+fn solve_within_boxes(
+    model: &Arc<Checked>,
+    expansion: Expansion,
+    method: Method,
+    options: &SearchOptions,
+    clock: &Clock,
+    start: &Start,
+) -> Result<Solution> {
+    let open = Expansion::of(model, Purpose::SearchWithoutBoxes, clock)?;
+    let first = open.and_then(|open| solve_expansion(model, open, method, options, &clock.share(2), start).ok());
+    let Some(first) = first else { return solve_expansion(model, expansion, method, options, clock, start) };
+    let start = Start { decision: Some(first.decision.clone()), earlier: Some(&first) };
+    let (status, bound) = match solve_expansion(model, expansion, method, options, clock, &start) {
+        Ok(exact) if exact.cost() <= first.cost() || !clock.is_up() && exact.doubt().is_none() => return Ok(exact),
+        Ok(exact) => (exact.status(), exact.cost_bound()),
+        Err(Error::LimitReached { .. } | Error::Cancelled { .. }) => (Status::of_stop(clock), Bound::NONE),
+        Err(error @ Error::Unbounded { .. }) => return Err(error),
+        Err(_) => (first.status(), Bound::NONE),
+    };
+    let status = if status == Status::Unproven { first.status() } else { status };
+    Ok(first.concluded(status, bound, &options.tally, clock))
 }
 
 fn solve_expansion(
@@ -108,17 +146,21 @@ pub(super) struct Rounds<'a> {
 
 /// Where a first decision comes from. No round's decision is safe until the last, so a solve that is cut short needs
 /// another.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opening {
     WarmStart,
     Cvar,
     WithoutSupport,
+    /// This follows a solve without the boxes.
+    WholeBoxes,
 }
 
 impl Opening {
     pub fn of(expansion: &Expansion, method: Method, options: &SearchOptions) -> Option<Self> {
         let is_exact = matches!(method, Method::Exact | Method::BigM);
-        if is_exact && expansion.suits_a_warm_start() && options.uses(Plugin::BendersWarmStart) {
+        if expansion.is_hemmed() {
+            Some(Self::WholeBoxes)
+        } else if is_exact && expansion.suits_a_warm_start() && options.uses(Plugin::BendersWarmStart) {
             Some(Self::WarmStart)
         } else if is_exact && expansion.generates_conditions() {
             Some(Self::Cvar)
@@ -132,6 +174,7 @@ impl Opening {
             Self::WarmStart => "collect cuts in one tree of SCIP's, on a relaxation",
             Self::Cvar => "solve the CVaR approximation, with the feasibility cuts that it needs",
             Self::WithoutSupport => "solve with the losses' supports left out, which is safe",
+            Self::WholeBoxes => "solve with the box of the support left out, and for its worst corner, which are safe",
         }
     }
 }
@@ -149,6 +192,8 @@ pub(super) enum Goal<'a> {
     Within(f64),
     /// The best decision with the integers of a point.
     Near(&'a [f64]),
+    /// A safe decision near the last round's, from masters that stop at their first.
+    Repair,
 }
 
 impl Rounds<'_> {
@@ -208,7 +253,7 @@ impl Rounds<'_> {
     fn open(&mut self, method: Method) -> Result<Option<Solution>> {
         let Some(opening) = Opening::of(&self.expansion, method, self.options) else { return Ok(None) };
         // Inherited conditions are often all that is needed.
-        if self.expansion.cut_pools.values().any(CutPool::has_found_conditions) {
+        if self.expansion.cut_pools.values().any(CutPool::has_found_conditions) && opening != Opening::WholeBoxes {
             match self.round(method, Goal::Optimum, &self.clock.share(3)) {
                 Ok(Some(solution)) if solution.is_optimal() => return Ok(Some(solution)),
                 outcome => self.best = outcome.ok().flatten(),
@@ -231,14 +276,31 @@ impl Rounds<'_> {
                 self.bound = self.bound.best(warmed.bound);
                 warmed.point
             }
-            Opening::Cvar | Opening::WithoutSupport => None,
+            Opening::Cvar | Opening::WithoutSupport | Opening::WholeBoxes => None,
         };
         let found = match (point, opening) {
             (Some(point), _) => self.run(Method::Exact, Goal::Near(&point), self.clock),
             (None, Opening::WithoutSupport) => self.run(method, Goal::WithoutSupport, self.clock),
+            (None, Opening::WholeBoxes) => return self.decide_on_whole_boxes(method, &clock),
             (None, _) => self.run(Method::Cvar, Goal::Optimum, &clock),
         };
         found.into_iter().for_each(|solution| self.keep(solution));
+        Ok(())
+    }
+
+    fn decide_on_whole_boxes(&mut self, method: Method, clock: &Clock) -> Result<()> {
+        let stricter = |(&position, own): (&usize, &CutPool)| {
+            Some((position, if own.is_hemmed_by_a_box() { own.on_whole_box()? } else { own.clone() }))
+        };
+        let Some(stricter) = self.expansion.cut_pools.iter().map(stricter).collect() else { return Ok(()) };
+        let (stated, start) = (std::mem::replace(&mut self.expansion.cut_pools, stricter), self.start.clone());
+        let found = self.run(method, Goal::WithoutSupport, clock);
+        (self.expansion.cut_pools, self.start) = (stated, start);
+        if let Ok(solution) = found
+            && self.is_safe(&solution.decision, self.clock).unwrap_or(false)
+        {
+            self.keep(solution);
+        }
         Ok(())
     }
 
@@ -248,6 +310,10 @@ impl Rounds<'_> {
         loop {
             match self.round(method, goal, clock) {
                 Ok(Some(solution)) => return Ok(solution),
+                // In a box a master is slow to prove its optimum, and quick to find a local one.
+                Ok(None) if matches!((method, goal), (Method::Exact, Goal::Optimum)) && self.expansion.is_hemmed() => {
+                    self.run(method, Goal::Repair, clock).into_iter().for_each(|solution| self.keep(solution));
+                }
                 Ok(None) => {}
                 // The master may lack the cuts that hold far out, so it is solved in a box, which grows.
                 Err(Error::Unbounded { .. }) if !self.expansion.cost_pools.is_empty() && reach < LAST_REACH => {
@@ -272,7 +338,7 @@ impl Rounds<'_> {
     fn round(&mut self, method: Method, goal: Goal, clock: &Clock) -> Result<Option<Solution>> {
         let mut model = self.expansion.model();
         match goal {
-            Goal::Optimum | Goal::WithoutSupport => {}
+            Goal::Optimum | Goal::WithoutSupport | Goal::Repair => {}
             Goal::AnyDecision => model.objective = Function::default(),
             Goal::FirstCuts => {
                 (model.objective, model.chances) = Default::default();
@@ -304,8 +370,12 @@ impl Rounds<'_> {
             scoreboard: if has_cuts { Default::default() } else { self.options.scoreboard.clone() },
             ..self.options.clone()
         };
-        let solution =
-            solve_after(self.last.as_ref().filter(|_| is_exact), &Arc::new(model), method, options, clock, start)?;
+        let solution = if let Goal::Repair = goal {
+            let hints = Hints { is_enough: &|_, _| true, ..Hints::near(self.start.as_deref()) };
+            solve_directly(&Arc::new(model), method, options, clock, hints)?
+        } else {
+            solve_after(self.last.as_ref().filter(|_| is_exact), &Arc::new(model), method, options, clock, start)?
+        };
         if is_exact {
             self.last = Some(solution.clone());
         }

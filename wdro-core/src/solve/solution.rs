@@ -12,6 +12,7 @@ use super::fixed::Fixed;
 use super::limits::Limits;
 use super::options::Method;
 use super::prepared::Variant;
+use super::relaxations::LazyBound;
 use super::staged::Staged;
 use crate::ambiguity::{Certificate, LossCertificate};
 use crate::clock::Clock;
@@ -101,6 +102,8 @@ pub struct Solution {
     pub(crate) losses: Vec<CertifiedLoss>,
     /// The convex program around the solution, once it has been solved. Clones share it.
     pub(super) fixed: Arc<OnceLock<Result<Option<Fixed>>>>,
+    /// If a restriction of the model was solved, the bound on the model itself. Clones share it.
+    pub(super) relaxed: Option<Arc<LazyBound>>,
     /// For the work that comes after the solve.
     pub(crate) limits: Limits,
     /// If the model had to be expanded. Its choice and its anchor are then those of the expansion.
@@ -134,6 +137,7 @@ impl Solution {
             certificates,
             losses,
             fixed: Arc::default(),
+            relaxed: None,
             limits: Limits::default(),
             staged: None,
             fixing: Some(fixing),
@@ -149,10 +153,10 @@ impl Solution {
         self.model.sense.sign() * self.objective()
     }
 
-    /// The bound on that.
+    /// The bound on that which the solve itself has proven.
     pub(super) fn cost_bound(&self) -> Bound {
         let (sign, evidence) = (self.model.sense.sign(), self.outcome.evidence);
-        self.bound().map_or(Bound::NONE, |bound| Bound { value: sign * bound, evidence })
+        self.outcome.bound.map_or(Bound::NONE, |bound| Bound { value: sign * bound, evidence })
     }
 
     /// The same decision, after more work has come to this ending.
@@ -188,9 +192,12 @@ impl Solution {
         self.outcome.objective
     }
 
-    /// A value that no decision of the model as stated can beat. An approximation proves none.
+    /// A value that no decision of the model as stated can beat.
+    ///
+    /// An approximation proves none by itself. So where the decision is only conservative, the first call gives the
+    /// exact method half a second to find one, or as long as the solve took. The gap then says what may have been lost.
     pub fn bound(&self) -> Option<f64> {
-        self.outcome.bound
+        self.relaxed().map_or(self.outcome.bound, |bound| shown_bound(bound, self.model.sense, self.objective()))
     }
 
     /// What the [`bound`](Self::bound) rests on, if there is one.
@@ -209,7 +216,7 @@ impl Solution {
     /// # Ok::<(), wdro::Error>(())
     /// ```
     pub fn evidence(&self) -> Option<Evidence> {
-        self.bound().map(|_| self.outcome.evidence)
+        self.bound().map(|_| self.relaxed().map_or(self.outcome.evidence, |bound| bound.evidence))
     }
 
     /// If numerical trouble stood in the way of the proof: the row or the cost that is likeliest to blame, and what to
@@ -361,8 +368,8 @@ impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({} method, {:.3} s)", self.status(), self.method(), self.time.as_secs_f64())?;
         write!(f, "\nobjective {}", number(self.objective()))?;
-        if let (Some(bound), Some(gap)) = (self.bound(), self.gap()) {
-            write!(f, ", bound {}, gap {:.4}% ({})", number(bound), 100.0 * gap, self.outcome.evidence)?;
+        if let (Some(bound), Some(gap), Some(evidence)) = (self.bound(), self.gap(), self.evidence()) {
+            write!(f, ", bound {}, gap {:.4}% ({evidence})", number(bound), 100.0 * gap)?;
         }
         if let Some(doubt) = self.doubt() {
             write!(f, "\n{}", plain(doubt))?;

@@ -179,6 +179,7 @@ pub(super) fn staged_solution(
         certificates,
         losses,
         fixed: Arc::default(),
+        relaxed: None,
         limits: Limits::default(),
         staged,
         fixing,

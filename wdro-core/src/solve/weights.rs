@@ -25,8 +25,7 @@ pub(super) fn weighted(model: &Checked, options: &SearchOptions, clock: &Clock) 
     if !model.chances.iter().any(could_differ) {
         return Ok(None);
     }
-    let mut open = model.clone();
-    open.chances.iter_mut().for_each(|chance| chance.ball.support_box = None);
+    let open = model.without_boxes();
     let Some(prepared) =
         Prepared::presolved(&open, Method::Exact, Variant { detail: Detail::Full, ..Variant::USUAL }, None, clock)?
     else {

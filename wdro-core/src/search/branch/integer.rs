@@ -1,9 +1,10 @@
 //! Splits the range of one of the user's integers.
 
 use super::{Branching, BranchingRule, On, Scene, Shortage};
-use crate::expr::Interval;
+use crate::expr::{Entry, Interval};
 use crate::search::convex::{split_integer, undecided_integer};
-use crate::search::node::Quantity;
+use crate::search::node::{Node, Quantity};
+use crate::search::state::Context;
 use crate::tolerance::FAR;
 
 pub(super) struct IntegerRanges;
@@ -40,11 +41,25 @@ impl BranchingRule for IntegerRanges {
 
 fn split(scene: Scene, position: usize) -> Branching {
     let column = scene.context.integers[position];
+    split_column(scene.context, scene.node, column, scene.master.bounds(column), scene.master.probe().values[column])
+}
+
+/// Divides an integer's range at a value. The nearer side comes first.
+pub(crate) fn split_column(context: &Context, node: &Node, column: usize, range: Interval, value: f64) -> Branching {
     let child = |side| {
-        let mut child = scene.node.child();
-        child.narrow(scene.context, Quantity::Column(column), side);
+        let mut child = node.child();
+        child.narrow(context, Quantity::Column(column), side);
         child
     };
-    let sides = split_integer(scene.master.bounds(column), scene.master.probe().values[column]);
-    Branching { children: sides.into_iter().map(child).collect(), on: On::Integer, breadth: None }
+    Branching { children: split_integer(range, value).into_iter().map(child).collect(), on: On::Integer, breadth: None }
+}
+
+/// Halves the widest range among the integers in the conditions, unless that is a point or has no end.
+pub(crate) fn bisect(context: &Context, node: &Node) -> Option<Branching> {
+    let (ranges, conditions) = (node.ranges(context), context.problem.blocks.iter().flat_map(|own| &own.conditions));
+    let steps = |column: usize| ranges[column].upper.floor() - ranges[column].lower.ceil();
+    let width = |entry: &&Entry| steps(entry.column) * entry.value.abs();
+    let column = conditions.flat_map(|own| &own.base.entries).max_by(|a, b| width(a).total_cmp(&width(b)))?.column;
+    let middle = ranges[column].lower.ceil() + (steps(column) / 2.0).floor();
+    (1.0..=FAR).contains(&steps(column)).then(|| split_column(context, node, column, ranges[column], middle))
 }

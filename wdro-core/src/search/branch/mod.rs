@@ -9,6 +9,7 @@ mod sample;
 mod shortage;
 mod window;
 
+pub(super) use integer::{bisect, split_column};
 pub(super) use item::split_an_item;
 pub(super) use level::split_level;
 use shortage::Shortage;

@@ -5,7 +5,7 @@ use super::{Branching, BranchingRule, On, Scene, Shortage};
 use crate::expr::Interval;
 use crate::plugin::Plugin;
 use crate::search::node::{BlockView, Node};
-use crate::search::state::Context;
+use crate::search::state::{Context, Integers, NodeBound};
 use crate::tolerance::NARROWEST_RANGE;
 
 /// The ratio of the first window's ends. Optima lie mostly at small thresholds, so later windows widen.
@@ -29,11 +29,12 @@ impl BranchingRule for Windows {
             || !is_wide
             || node.is_convex()
             || context.problem.varies()
+            || context.class.node_bound == NodeBound::ClosedFormFirst
             || !context.uses(Plugin::ThresholdBranching)
         {
             return None;
         }
-        let mut ratio = if context.integers.is_empty() { FIRST_RATIO } else { FIRST_RATIO_WITH_INTEGERS };
+        let mut ratio = if context.class.integers == Integers::None { FIRST_RATIO } else { FIRST_RATIO_WITH_INTEGERS };
         let (mut edges, mut edge) = (vec![window.lower], window.lower * ratio);
         while edge * ratio.sqrt() < window.upper {
             edges.push(edge);

@@ -194,6 +194,7 @@ impl<'a> Subproblem<'a> {
         let (context, problem) = (self.context, self.context.problem);
         self.linearisation.begin_a_solve();
         loop {
+            context.check_half_time()?;
             let outcome = self.master.solve(f64::INFINITY, &self.clock)?;
             let tolerance = match outcome {
                 LpOutcome::Optimal(_) => tolerance,

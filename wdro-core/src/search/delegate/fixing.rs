@@ -50,9 +50,9 @@ pub(crate) fn solve_fixing(subproblem: &mut Subproblem, fixing: &Fixing, clock: 
 /// The most nodes that wdro searches itself before SCIP takes over.
 pub(crate) fn dive_length(context: &Context) -> usize {
     match (context.options.tree, context.class.integers) {
-        (Tree::Own, _) => usize::MAX,
+        (Tree::Own, _) | (Tree::Auto, Integers::None) => usize::MAX,
         (Tree::Scip, _) => 0,
-        (Tree::Auto, Integers::None | Integers::Few) => LONG_DIVE,
+        (Tree::Auto, Integers::Few) => LONG_DIVE,
         // With no samples to load, SCIP is soon under way.
         (Tree::Auto, Integers::Many) if context.problem.blocks.is_empty() => 0,
         (Tree::Auto, Integers::Many) => SHORT_DIVE,

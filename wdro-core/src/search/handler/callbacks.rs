@@ -151,6 +151,7 @@ impl Handler for ChanceHandler<'_, '_> {
     }
 
     fn separate(&mut self, focus: &mut Focus<Node>) -> Result<()> {
+        self.context.check_half_time()?;
         let (Some(point), Some(node)) = (focus.point(), self.node(focus, &self.layout.named)) else { return Ok(()) };
         self.cut(focus, &node, &point)?;
         let is_overdue = self.rounds.count(focus) > ROUNDS_BEFORE_A_DECISION && self.context.cost().is_infinite();
@@ -194,7 +195,7 @@ impl Handler for ChanceHandler<'_, '_> {
 
     fn improve(&mut self, focus: &mut Focus<Node>) -> Result<()> {
         self.context.show(focus.least_bound().min(self.closed.value).max(self.root.bound().value));
-
+        self.context.check_half_time()?;
         if self.rins.is_due(self.context, focus.iterations())
             && let Some(point) = focus.point()
         {

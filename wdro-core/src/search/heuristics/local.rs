@@ -32,6 +32,19 @@ pub(crate) fn resume(subproblem: &mut Subproblem, earlier: &[f64]) -> Result<boo
     Ok((context.cost() - before).abs() <= LITTLE_CHANGE * before.abs())
 }
 
+/// The same from the incumbent, where the LP is too slow to estimate a fixing, and the interior-point method solves it.
+pub(crate) fn descend_inside(subproblem: &mut Subproblem) -> Result<()> {
+    let context = subproblem.context;
+    while let Some(best) = context.incumbent() {
+        let fixing = context.fixing_at(&best.candidate.point);
+        if fixing == best.fixing || !context.is_new(&(&fixing, "certified")) {
+            break;
+        }
+        certify(subproblem, &fixing, Rigour::Fine)?;
+    }
+    Ok(())
+}
+
 fn improve(subproblem: &mut Subproblem, fixing: Fixing) -> Result<()> {
     let context = subproblem.context;
     let Some(Reached { fixing, cost }) = settle(subproblem, fixing)? else { return Ok(()) };

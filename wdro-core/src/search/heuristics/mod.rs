@@ -3,6 +3,7 @@
 
 mod local;
 mod rounding;
+mod sub_mip;
 
-pub(super) use local::{descend, resume};
+pub(super) use local::{descend, descend_inside, resume};
 pub(super) use rounding::{Rounding, rounded_samples};

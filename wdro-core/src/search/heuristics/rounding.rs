@@ -1,6 +1,7 @@
 //! Now and then, gives up the samples that a node's LP does, and descends from there.
 
 use super::local::descend;
+use super::sub_mip::search_integers;
 use crate::error::Result;
 use crate::plugin::Plugin;
 use crate::search::convex::Subproblem;
@@ -11,7 +12,8 @@ use crate::tolerance::{TIE_BREAK, UNDERPAID};
 
 /// So many LPs are all rounded at first.
 const AT_FIRST: usize = 10;
-/// After that one in so many is, unless there is no incumbent yet.
+/// After that one in so many is, unless there is no incumbent yet. The sub-MIP comes then too, and each time after
+/// twice as many.
 const EVERY: usize = 20;
 
 #[derive(Default)]
@@ -27,6 +29,9 @@ impl Rounding {
         let is_due = node.depth == 0 || self.seen <= AT_FIRST || self.seen.is_multiple_of(EVERY);
         if !is_due && context.cost().is_finite() || context.has_knapsacks() || !context.uses(Plugin::Rounding) {
             return Ok(());
+        }
+        if self.seen.is_multiple_of(EVERY) && (self.seen / EVERY).is_power_of_two() {
+            search_integers(subproblem)?;
         }
         let fixing = rounded_samples(context, node, values);
         let is_whole = context.most_fractional(values).is_none();

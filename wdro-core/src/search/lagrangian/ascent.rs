@@ -9,7 +9,7 @@ use super::tangent::Tangent;
 use crate::error::Result;
 use crate::expr::Affine;
 use crate::search::lp::Master;
-use crate::search::node::BlockView;
+use crate::search::node::Node;
 use crate::search::state::Context;
 
 /// The most runs of the iteration at one node.
@@ -41,7 +41,9 @@ pub(super) struct DualBound {
     pub progress: Progress,
     /// The share of each sample that the relaxation gives up.
     pub given_up: Vec<f64>,
-    /// There is none while more runs would still gain much.
+    /// The likelier value of each indicator.
+    pub indicators: Vec<i64>,
+    /// There is none while more runs would still gain much, unless an indicator is open.
     pub fork: Option<Fork>,
 }
 
@@ -69,10 +71,11 @@ impl Progress {
 }
 
 impl Ascent {
-    /// The master must be at the node, with no cuts. Its levels and threshold are left with other bounds.
-    pub fn ascend(&mut self, context: &Context, view: BlockView, master: &mut Master) -> Result<Option<DualBound>> {
+    /// The master must be at the node, with no cuts. Its levels, threshold and indicators are left with other bounds.
+    pub fn ascend(&mut self, context: &Context, node: &Node, master: &mut Master) -> Result<Option<DualBound>> {
+        let view = node.view(context, 0);
         let threshold = (view.state.window.lower * view.state.window.upper).sqrt();
-        let (step_map, allowance) = (StepMap::new(view, threshold), allowance(view, threshold));
+        let (step_map, allowance) = (StepMap::new(view, &node.ranges(context), threshold), allowance(view, threshold));
         if step_map.samples.is_empty() || !threshold.is_finite() || !allowance.is_finite() {
             return Ok(None);
         }
@@ -117,8 +120,13 @@ impl Ascent {
             }
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), step_map.given_up(view, &saddle.point.sunk));
-        let fork = if is_level { step_map.fork(view, &saddle.point.sunk, &tangent.prices) } else { None };
+        let (sunk, prices) = (&saddle.point.sunk, &tangent.prices);
+        // Cuts are weak beside an open indicator.
+        let fork = step_map.fork_on_indicator(sunk, prices);
+        let fork = fork.or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level));
+        let indicated = (0..prices.len()).filter(|&level| view.block.conditions[level].indicator.is_some());
+        let indicators = indicated.map(|level| step_map.at_ceiling(level, sunk).round() as i64).collect();
         self.memory = if row.is_some() { Memory::of(view, &step_map, &saddle.point) } else { Memory::default() };
-        Ok(row.map(|row| DualBound { row, progress, given_up, fork }))
+        Ok(row.map(|row| DualBound { row, progress, given_up, indicators, fork }))
     }
 }

@@ -15,9 +15,10 @@ use ascent::{Ascent, DualBound};
 use step_map::Fork;
 
 use crate::error::Result;
+use crate::expr::Interval;
 use crate::plugin::Plugin;
 use crate::reformulate::{Fate, Rule};
-use crate::search::branch::{Branching, halve_window, split_level};
+use crate::search::branch::{Branching, halve_window, split_column, split_level};
 use crate::search::convex::{Rigour, Subproblem, certify};
 use crate::search::lp::{Cut, Snapshot, Subject};
 use crate::search::node::{BlockView, Node};
@@ -42,7 +43,7 @@ impl<'a> Lagrangian<'a> {
         let context = self.relaxation.context;
         self.relaxation.impose(node)?;
         self.relaxation.master.restore(&Snapshot::default())?;
-        let Some(dual_bound) = self.ascent.ascend(context, node.view(context, 0), &mut self.relaxation.master)? else {
+        let Some(dual_bound) = self.ascent.ascend(context, node, &mut self.relaxation.master)? else {
             return Ok(None);
         };
         self.relaxation.impose(node)?;
@@ -63,8 +64,11 @@ impl<'a> Lagrangian<'a> {
         if dual_bound.progress.gap_is_in_window(context.cutoff()) {
             return Ok(halve_window(node, view));
         }
-        // The base gets no range in the LP, where it would hide the level's price.
-        Ok(dual_bound.fork.map(|Fork { level, height }| split_level(node, view, &view.state.levels[level], height)))
+        Ok(dual_bound.fork.map(|fork| match fork {
+            // The base gets no range in the LP, where it would hide the level's price.
+            Fork::Height { level, height } => split_level(node, view, &view.state.levels[level], height),
+            Fork::Indicator { column } => split_column(context, node, column, Interval::new(0.0, 1.0), 0.5),
+        }))
     }
 }
 
@@ -76,5 +80,5 @@ fn rounded(BlockView { block, state, .. }: BlockView, dual_bound: &DualBound) ->
         Rule::Budget { .. } => lowest_below_within(block, &scores, -0.5, state.counts.most),
         Rule::Count { .. } => lowest_within(block, &scores, state.counts.most),
     };
-    Fixing { given_up: vec![samples], integers: Vec::new() }
+    Fixing { given_up: vec![samples], integers: dual_bound.indicators.clone() }
 }

@@ -8,14 +8,12 @@
 //! ```
 //!
 //! For any prices, the least of `π_m·u + λ·F_m` lies at a height or at the quantile bound, and is concave in `1/t`.
-//! Adding those up bounds `Σ π_m·base_m`.
-
-use std::ops::Range;
+//! Adding those up bounds `Σ π_m·base_m`. A base that has a ceiling pays for no level above that.
 
 use super::saddle::Point;
 use super::step_map::StepMap;
 use crate::expr::{Affine, Entry, Interval};
-use crate::reformulate::Rule;
+use crate::reformulate::{Indicator, Rule};
 use crate::search::node::BlockView;
 use crate::tolerance::{FEW_ROUNDINGS, SAFETY};
 
@@ -64,8 +62,8 @@ impl<'a> Plane<'a> {
     pub fn least_at(&self, threshold: f64) -> f64 {
         let allowance = self.price * allowance(self.view, threshold);
         let (mut sum, mut magnitude) = (-allowance, self.price * self.view.block.masses.total());
-        for (mixing_set, &price) in self.step_map.mixing_sets.iter().zip(self.prices) {
-            let own = self.least_on(mixing_set.clone(), price, threshold);
+        for (level, &price) in self.prices.iter().enumerate() {
+            let own = self.least_on(level, threshold);
             (sum, magnitude) = (sum + own + price * threshold, magnitude + own.abs() + price * threshold);
         }
         sum - SAFETY * magnitude
@@ -85,17 +83,23 @@ impl<'a> Plane<'a> {
         least
     }
 
-    /// `Σ π·base ≥ least`.
+    /// `Σ π·base ≥ least`, without the indicators' lifts.
     pub fn row(&self, least: f64) -> Affine {
         let columns = self.view.columns;
         let levels = columns.mixing_sets().zip(self.prices);
         let mut entries: Vec<Entry> = levels.map(|(mixing_set, &price)| Entry::new(mixing_set.level, price)).collect();
         entries.push(Entry::new(columns.threshold, self.prices.iter().sum::<f64>() * (1.0 + SAFETY)));
+        for (condition, price) in self.view.block.conditions.iter().zip(self.prices) {
+            let unlifted = |own: Indicator| Entry::new(own.column, -price * own.lift(&condition.base) * (1.0 - SAFETY));
+            entries.extend(condition.indicator.map(unlifted));
+        }
         Affine::new(entries, -least)
     }
 
     /// The least of `π·u + λ·F(u)`. With a threshold of 0, `F` counts the breakpoints above `u`.
-    fn least_on(&self, mixing_set: Range<usize>, price: f64, threshold: f64) -> f64 {
+    fn least_on(&self, level: usize, threshold: f64) -> f64 {
+        let (mixing_set, price) = (self.step_map.mixing_sets[level].clone(), self.prices[level]);
+        let highest = self.step_map.ceilings[level] - threshold;
         let (breakpoints, parts) = (&self.step_map.breakpoints[mixing_set.clone()], &self.parts[mixing_set]);
         // The breakpoints before `capped` cost their whole parts. The others above `u` have parts of `slope`, and lie
         // `rise` above it.
@@ -111,7 +115,7 @@ impl<'a> Plane<'a> {
             if capped == at {
                 (slope, rise) = (0.0, 0.0);
             }
-            least = least.min(price * breakpoint.height + self.price * (whole + rate * rise));
+            least = least.min(price * breakpoint.height.min(highest) + self.price * (whole + rate * rise));
             slope += parts[at];
             rise += slope * breakpoint.drop;
         }

@@ -8,7 +8,7 @@
 //! mixing set's order is kept by isotonic regression, so its length does not slow the iteration down. Nothing here
 //! needs to be exact.
 
-use super::step_map::StepMap;
+use super::step_map::{Breakpoint, StepMap};
 use crate::tolerance::UNDERPAID;
 
 /// Iterations between restarts.
@@ -66,11 +66,15 @@ impl<'a> Saddle<'a> {
 
     /// `prices` are what a unit of each level costs.
     pub fn run(&mut self, prices: &[f64]) {
+        let mut worth = 0.0;
         for (mixing_set, price) in self.step_map.mixing_sets.iter().zip(prices) {
-            mixing_set.clone().for_each(|at| self.gains[at] = price * self.step_map.breakpoints[at].drop);
+            for at in mixing_set.clone() {
+                let Breakpoint { drop, saving, .. } = self.step_map.breakpoints[at];
+                (self.gains[at], worth) = (price * saving, worth + price * drop);
+            }
         }
         if self.balance == 0.0 {
-            self.balance = self.gains.iter().sum::<f64>() / self.gains.len() as f64;
+            self.balance = worth / self.gains.len() as f64;
         }
         if self.balance > 0.0 {
             self.iterate();

@@ -7,18 +7,22 @@
 
 use std::ops::Range;
 
-use crate::reformulate::{Fate, Step};
+use crate::expr::Interval;
+use crate::reformulate::{Fate, Indicator, Step};
 use crate::search::node::BlockView;
 
 /// A step is branched on only if it is neither reached nor given up by this much.
 const LEAST_DOUBT: f64 = 0.05;
 
-/// Where to branch: a level's base reaches this height, or it does not.
-pub(super) struct Fork {
-    pub level: usize,
-    pub height: f64,
+/// Where to branch.
+pub(super) enum Fork {
+    /// A level's base reaches this height, or it does not.
+    Height { level: usize, height: f64 },
+    /// A condition holds on the whole box of the support, or it does not.
+    Indicator { column: usize },
 }
 
+#[derive(Default)]
 pub(super) struct StepMap {
     /// Those above the quantile bound whose samples are not given up, one condition after another.
     pub breakpoints: Vec<Breakpoint>,
@@ -28,6 +32,16 @@ pub(super) struct StepMap {
     pub samples: Vec<usize>,
     /// Theirs, and then a quantile bound's.
     pub masses: Vec<f64>,
+    /// For each condition, a base at which it holds on the whole box of the support, so that a higher level costs no
+    /// more. It is ∞ where the node allows no such thing.
+    pub ceilings: Vec<f64>,
+    open_indicators: Vec<OpenIndicator>,
+    threshold: f64,
+}
+
+struct OpenIndicator {
+    level: usize,
+    column: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +49,8 @@ pub(super) struct Breakpoint {
     pub height: f64,
     /// The height above the next breakpoint.
     pub drop: f64,
+    /// The part of that drop by which the base can fall, which is what lies below its ceiling.
+    pub saving: f64,
     /// Its position among its mixing set's steps.
     pub rank: u32,
     /// A position in `samples`, or one past the last for a quantile bound.
@@ -47,11 +63,19 @@ pub(super) struct Breakpoint {
 }
 
 impl StepMap {
-    pub fn new(BlockView { block, state, .. }: BlockView, threshold: f64) -> Self {
-        let mut step_map =
-            Self { breakpoints: Vec::new(), mixing_sets: Vec::new(), samples: Vec::new(), masses: Vec::new() };
+    /// `ranges` are those of the problem's columns.
+    pub fn new(BlockView { block, state, .. }: BlockView, ranges: &[Interval], threshold: f64) -> Self {
+        let mut step_map = Self { threshold, ..Self::default() };
         let mut places = vec![None; state.fates.len()];
         for (level, &quantile) in state.levels.iter().zip(&state.quantiles) {
+            let indicator = block.conditions[level.condition].indicator.filter(|own| ranges[own.column].upper > 0.0);
+            step_map.ceilings.push(indicator.map_or(f64::INFINITY, |own| own.enough));
+            let is_on = |own: &Indicator| ranges[own.column].lower > 0.0;
+            let open = indicator.filter(|own| !is_on(own));
+            step_map
+                .open_indicators
+                .extend(open.map(|own| OpenIndicator { level: level.condition, column: own.column }));
+            let quantile = indicator.filter(is_on).map_or(quantile, |own| own.enough.max(quantile));
             let (first, above) =
                 (step_map.breakpoints.len(), level.steps.iter().take_while(|step| step.height > quantile));
             for (rank, &Step { sample, height }) in above.enumerate() {
@@ -67,20 +91,32 @@ impl StepMap {
             step_map.mixing_sets.push(first..step_map.breakpoints.len());
         }
         step_map.masses = step_map.samples.iter().map(|&sample| block.masses.of(sample)).chain([1.0]).collect();
-        for mixing_set in &step_map.mixing_sets {
+        for (mixing_set, ceiling) in step_map.mixing_sets.iter().zip(&step_map.ceilings) {
             step_map.breakpoints[mixing_set.end - 1].sample = step_map.samples.len() as u32;
             measure(&mut step_map.breakpoints[..mixing_set.end], mixing_set.start, threshold);
+            for own in &mut step_map.breakpoints[mixing_set.clone()] {
+                own.saving = (own.drop - (own.height + threshold - ceiling).max(0.0)).max(0.0);
+            }
         }
         step_map
     }
 
-    /// The mean of each level.
+    /// The mean of each level, as far as its base must pay for it.
     pub fn levels(&self, sunk: &[f64]) -> Vec<f64> {
-        let above_quantile = |at: usize| self.breakpoints[at].drop * (1.0 - sunk[at]);
-        let level = |mixing_set: &Range<usize>| {
-            self.breakpoints[mixing_set.end - 1].height + mixing_set.clone().map(above_quantile).sum::<f64>()
+        let above_quantile = |at: usize| self.breakpoints[at].saving * (1.0 - sunk[at]);
+        let level = |(mixing_set, ceiling): (&Range<usize>, &f64)| {
+            let quantile = self.breakpoints[mixing_set.end - 1].height.min(ceiling - self.threshold);
+            quantile + mixing_set.clone().map(above_quantile).sum::<f64>()
         };
-        self.mixing_sets.iter().map(level).collect()
+        self.mixing_sets.iter().zip(&self.ceilings).map(level).collect()
+    }
+
+    /// The chance that a level's base stands at its ceiling.
+    pub fn at_ceiling(&self, level: usize, sunk: &[f64]) -> f64 {
+        let reaches = |&at: &usize| self.breakpoints[at].height + self.threshold >= self.ceilings[level];
+        let is_quantile = |at: usize| at + 1 == self.mixing_sets[level].end;
+        let last = self.mixing_sets[level].clone().take_while(reaches).last();
+        last.map_or(0.0, |at| if is_quantile(at) { 1.0 } else { 1.0 - sunk[at] })
     }
 
     /// For each of the block's samples, the greatest chance that a level lies a whole threshold below it.
@@ -94,6 +130,13 @@ impl StepMap {
         shares
     }
 
+    /// The open indicator that is most in doubt, weighed by the levels' prices.
+    pub fn fork_on_indicator(&self, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
+        let stake = |level: usize| (LEAST_DOUBT + 0.5 - (self.at_ceiling(level, sunk) - 0.5).abs()) * prices[level];
+        let open = self.open_indicators.iter().max_by(|a, b| stake(a.level).total_cmp(&stake(b.level)))?;
+        Some(Fork::Indicator { column: open.column })
+    }
+
     /// The open step that is most in doubt, weighed by what sinking below it saves at the levels' prices.
     pub fn fork(&self, BlockView { state, .. }: BlockView, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
         let (mut best, mut most) = (None, 0.0);
@@ -105,12 +148,12 @@ impl StepMap {
             {
                 let below = sunk[breakpoint.end as usize];
                 let doubt = below.min(1.0 - below);
-                let stake = doubt * price * breakpoint.drop;
+                let stake = doubt * price * breakpoint.saving;
                 if doubt > LEAST_DOUBT
                     && stake > most
                     && state.fates[self.samples[breakpoint.sample as usize]] == Fate::Open
                 {
-                    (best, most) = (Some(Fork { level, height: breakpoint.height }), stake);
+                    (best, most) = (Some(Fork::Height { level, height: breakpoint.height }), stake);
                 }
             }
         }
@@ -145,7 +188,7 @@ impl StepMap {
 
 impl Breakpoint {
     fn at(height: f64, rank: u32, sample: u32) -> Self {
-        Self { height, drop: 0.0, rank, sample, end: 0, last_share: 0.0, whole_share: 0.0 }
+        Self { height, drop: 0.0, saving: 0.0, rank, sample, end: 0, last_share: 0.0, whole_share: 0.0 }
     }
 }
 

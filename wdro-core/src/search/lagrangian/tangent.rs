@@ -18,8 +18,13 @@ impl Tangent {
     /// `None` if no decision reaches these levels.
     pub fn at(context: &Context, master: &mut Master, levels: &[f64], threshold: f64) -> Result<Option<Self>> {
         let columns: &BlockColumns = &context.base_lp.blocks[0];
+        let conditions = &context.problem.blocks[0].conditions;
         master.set_bounds(columns.threshold, Interval::point(threshold))?;
-        for (mixing_set, &level) in columns.mixing_sets().zip(levels) {
+        for ((mixing_set, mut level), condition) in columns.mixing_sets().zip(levels.iter().copied()).zip(conditions) {
+            if let Some(indicator) = condition.indicator {
+                master.set_bounds(indicator.column, Interval::point(0.0))?;
+                level = level.min(indicator.enough - threshold);
+            }
             master.set_bounds(mixing_set.level, Interval::at_least(level))?;
         }
         let LpOutcome::Optimal(cost) = master.solve(f64::INFINITY, &context.clock)? else { return Ok(None) };

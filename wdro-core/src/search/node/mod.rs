@@ -15,6 +15,7 @@ use crate::reformulate::{BlockBounds, Fate};
 use crate::search::knapsack::{Knapsack, Side};
 use crate::search::lp::{Cut, Snapshot};
 use crate::search::state::{Bound, Context, Fixing};
+use crate::tolerance::INTEGRALITY;
 
 #[derive(Clone)]
 pub(crate) struct Node {
@@ -130,11 +131,17 @@ impl Node {
         positions.iter().map(|&position| self.range(context, Quantity::Feature(position))).collect()
     }
 
-    /// Confines a quantity, or the column that it is a multiple of.
+    /// Confines a quantity, or the column that it is a multiple of. An integer's range ends at whole numbers.
     pub fn narrow(&mut self, context: &Context, quantity: Quantity, range: Interval) {
         let (quantity, range) = match quantity.expression(context).entries[..] {
             [Entry { column, value }] => (Quantity::Column(column), range.over(value)),
             _ => (quantity, range),
+        };
+        let range = match quantity {
+            Quantity::Column(column) if context.integers.binary_search(&column).is_ok() => {
+                Interval::new((range.lower - INTEGRALITY).ceil(), (range.upper + INTEGRALITY).floor())
+            }
+            _ => range,
         };
         let narrowed = Arc::make_mut(&mut self.narrowed);
         match narrowed.binary_search_by_key(&quantity, |narrowed| narrowed.quantity) {

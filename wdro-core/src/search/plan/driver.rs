@@ -12,7 +12,7 @@ use crate::search::convex::Subproblem;
 use crate::search::debug::Known;
 use crate::search::delegate::solve_fixing;
 use crate::search::handler::search_in_scip;
-use crate::search::heuristics::{descend, resume};
+use crate::search::heuristics::{descend, descend_inside, resume};
 use crate::search::lp::Snapshot;
 use crate::search::node::Node;
 use crate::search::propagate::Propagators;
@@ -65,7 +65,7 @@ impl<'a> Driver<'a> {
             Step::Repair(earlier) => self.is_repaired = resume(&mut self.subproblem, earlier)?,
             Step::Cvar => self.cvar = solve_cvar(&mut self.subproblem)?,
             Step::Propagate => self.root = Some(self.root()),
-
+            Step::LocalSearchInside => descend_inside(&mut self.subproblem)?,
             Step::LocalSearch(start) => {
                 self.subproblem.start_at(start)?;
                 descend(&mut self.subproblem, context.fixing_at(start))?;

@@ -8,4 +8,4 @@ mod steps;
 
 pub(crate) use bounds::{BigMBounds, big_m_bounds, keep_every_sample, split_bounds};
 pub(crate) use driver::run;
-pub(crate) use steps::{Formulation, Stage, Start, plan};
+pub(crate) use steps::{Formulation, Stage, Start, plan, starts_with_cvar};

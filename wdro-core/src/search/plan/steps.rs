@@ -34,6 +34,8 @@ pub(crate) enum Step<'a> {
     Cvar,
     Propagate,
     LocalSearch(&'a [f64]),
+    /// Local search from the best decision, by the interior-point method.
+    LocalSearchInside,
     Decompose(Vec<Part>),
     /// No sample is given up, which leaves a convex program with the user's integers.
     Convex,
@@ -66,16 +68,19 @@ fn starts<'a>(context: &Context, start: Start<'a>) -> Vec<Step<'a>> {
     if let Start::Earlier(point) = start {
         steps.push(Step::Repair(point));
     }
-    // With integers the approximation is about as hard as the problem.
-    let has_cvar = !context.is_bilinear && context.class.integers == Integers::None && context.uses(Plugin::CvarStart);
-    steps.extend(has_cvar.then_some(Step::Cvar));
+    steps.extend(starts_with_cvar(context).then_some(Step::Cvar));
     steps.push(Step::Propagate);
-
+    steps.extend((starts_with_cvar(context) && context.prefers_interior_point()).then_some(Step::LocalSearchInside));
     if let Start::Near(point) = start {
         steps.push(Step::LocalSearch(point));
     }
     steps.extend(balanced_parts(context).filter(|_| context.uses(Plugin::Decomposition)).map(Step::Decompose));
     steps
+}
+
+/// With integers or products, the approximation is about as hard as the problem.
+pub(crate) fn starts_with_cvar(context: &Context) -> bool {
+    !context.is_bilinear && context.integers.is_empty() && context.uses(Plugin::CvarStart)
 }
 
 /// wdro's own tree comes first wherever it may do better, or finish at once with a bound that is checked. It also takes
@@ -84,7 +89,10 @@ fn trees<'a>(context: &Context) -> Vec<Step<'a>> {
     let own = Step::OwnTree(NodeLimit::Unlimited);
     if starts_in_scip(context) {
         vec![Step::ScipTree, own]
-    } else if context.options.tree == Tree::Own || context.class.integers == Integers::None {
+    } else if context.options.tree == Tree::Own
+        || context.class.integers == Integers::None
+        || context.class.node_bound == NodeBound::ClosedFormFirst
+    {
         vec![own]
     } else {
         vec![Step::OwnTree(NodeLimit::UnlessOnIntegers), Step::ScipTree, own]
@@ -123,8 +131,8 @@ impl Step<'_> {
             }
             Self::Cvar => format!("solve the CVaR approximation, by {convex}"),
             Self::Propagate => "propagate bounds, and fix the samples that they settle".into(),
-
             Self::LocalSearch(_) => "search locally from the start".into(),
+            Self::LocalSearchInside => "search locally from the best decision, by the interior-point method".into(),
             Self::Decompose(parts) => format!("Lagrangian decomposition into {} parts", parts.len()),
             Self::Convex if context.integers.is_empty() => format!("solve the convex program, by {convex}"),
             Self::Convex => match dive_length(context) {
@@ -139,6 +147,7 @@ impl Step<'_> {
             Self::OwnTree(NodeLimit::Unlimited) => match context.class.node_bound {
                 NodeBound::Cuts => "branch and cut in wdro's tree".into(),
                 NodeBound::LagrangianFirst => "branch and cut in wdro's tree, with Lagrangian bounds".into(),
+                NodeBound::ClosedFormFirst => "branch and cut in wdro's tree, with the integers' ranges shaved".into(),
             },
             Self::ScipTree => "branch and cut in SCIP's tree, with wdro as its constraint handler".into(),
         }

@@ -56,6 +56,7 @@ impl Extremes<'_, '_> {
     /// A proven lower bound on an expression, after some rounds of cuts.
     pub fn least(&mut self, expression: &Affine, rounds: usize) -> Result<f64, Halt> {
         let context = self.relaxation.context;
+        context.check_half_time()?;
         self.relaxation.master.minimize(expression)?;
         let mut round = 0;
         let outcome = loop {

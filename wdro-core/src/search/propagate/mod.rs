@@ -14,6 +14,7 @@ mod quantiles;
 mod rank_one;
 mod reduced_cost;
 mod region;
+mod shaving;
 mod tighten;
 
 pub(super) use tighten::{Effort, bound_root};
@@ -80,6 +81,7 @@ impl Propagators {
     pub fn new() -> Self {
         Self(vec![
             Box::new(distance::DistanceScreen),
+            Box::new(shaving::Shaving),
             Box::new(hopeless::Hopeless),
             Box::new(packed::Packed),
             Box::new(lengths::Lengths),

@@ -7,6 +7,7 @@ use crate::plugin::Plugin;
 use crate::reformulate::Fate;
 use crate::search::node::{Node, Quantity};
 use crate::search::relaxation::Relaxation;
+use crate::search::state::NodeBound;
 use crate::tolerance::{FAR, LP_CLEARANCE};
 
 /// A range is narrowed only to less than this share of its width.
@@ -32,8 +33,8 @@ impl Propagator for ReducedCosts {
                 }
             }
         }
-        // Only a varying normal gains from a smaller box.
-        if context.problem.varies() {
+        // Cuts gain from a smaller box only where a normal varies.
+        if context.problem.varies() || context.class.node_bound == NodeBound::ClosedFormFirst {
             for column in 0..context.problem.program.columns.len() {
                 let range = master.affordable(column, most, implied_bounds);
                 if range.width() < (WORTH_NARROWING * master.bounds(column).width()).min(FAR) {

@@ -5,7 +5,7 @@ use crate::ambiguity::Exponent;
 use crate::limits::FEW_INTEGERS;
 use crate::plugin::Plugin;
 use crate::program::ConeShape;
-use crate::reformulate::{Block, Problem};
+use crate::reformulate::{Block, Problem, SampledCondition};
 use crate::search::lp::BaseLp;
 
 /// Beside a chance constraint, cones are worth the interior-point method once they have this many entries between them.
@@ -22,6 +22,7 @@ pub(crate) struct Class {
     pub node_bound: NodeBound,
 }
 
+/// How many the user has declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integers {
     None,
@@ -43,22 +44,40 @@ pub(crate) enum ConvexSolver {
 pub(crate) enum NodeBound {
     Cuts,
     LagrangianFirst,
+    /// The conditions depend on the decision through a few integers alone. Once their ranges are small, those are
+    /// bisected and shaved, and no cut is needed.
+    ClosedFormFirst,
 }
 
 impl Class {
-    pub fn of(problem: &Problem, base_lp: &BaseLp, integers: usize, options: &SearchOptions) -> Self {
-        let integers = match integers {
+    /// `columns` are the integer ones.
+    pub fn of(problem: &Problem, base_lp: &BaseLp, columns: &[usize], options: &SearchOptions) -> Self {
+        let conditions = || problem.blocks.iter().flat_map(|block| &block.conditions);
+        let integers = match columns.len() - conditions().filter(|own| own.indicator.is_some()).count() {
             0 => Integers::None,
             1..=FEW_INTEGERS => Integers::Few,
             _ => Integers::Many,
         };
-        // The Lagrangian bound takes its prices from one LP, so there can be no integers, cones or other blocks.
+        // The Lagrangian bound takes its prices from one LP, so there can be no cones or other blocks, and no
+        // integers but indicators.
         let is_lagrangian = matches!(&base_lp.blocks[..], [only] if only.conditions.iter().all(|own| own.mixing_set().is_some()))
             && !problem.is_bilinear()
             && integers == Integers::None
             && base_lp.cones.is_empty()
             && options.uses(Plugin::LagrangianBound);
-        let node_bound = if is_lagrangian { NodeBound::LagrangianFirst } else { NodeBound::Cuts };
+        let is_in_integers = |own: &SampledCondition| {
+            own.has_constant_normal() && own.base.entries.iter().all(|entry| columns.contains(&entry.column))
+        };
+        let is_enumerable = integers == Integers::Few
+            && !problem.blocks.is_empty()
+            && !problem.is_bilinear()
+            && conditions().all(is_in_integers)
+            && options.uses(Plugin::Shaving);
+        let node_bound = match (is_lagrangian, is_enumerable) {
+            (true, _) => NodeBound::LagrangianFirst,
+            (_, true) => NodeBound::ClosedFormFirst,
+            _ => NodeBound::Cuts,
+        };
         Self { integers, convex_solver: convex_solver(problem, options), node_bound }
     }
 }

@@ -55,6 +55,14 @@ pub(crate) struct Context<'a> {
     unbounded: AtomicBool,
     stopped: AtomicBool,
     doubt: OnceLock<Doubt>,
+    half_time: Option<HalfTime<'a>>,
+}
+
+/// Work that is done once, if the search is still going when a clock runs out.
+struct HalfTime<'a> {
+    clock: Clock,
+    is_done: AtomicBool,
+    work: &'a (dyn Fn(&Context) -> Result<()> + Sync),
 }
 
 impl<'a> Context<'a> {
@@ -66,7 +74,7 @@ impl<'a> Context<'a> {
         let base_lp = BaseLp::new(problem, shapes);
         Self {
             problem,
-            class: Class::of(problem, &base_lp, integers.len(), options),
+            class: Class::of(problem, &base_lp, &integers, options),
             is_bilinear: problem.is_bilinear(),
             has_rank_ones: base_lp.blocks.iter().any(BlockColumns::has_rank_ones),
             options,
@@ -86,7 +94,26 @@ impl<'a> Context<'a> {
             unbounded: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
             doubt: OnceLock::new(),
+            half_time: None,
         }
+    }
+
+    /// Only decisions that cost less than this are looked for.
+    pub fn with_cutoff(self, cutoff: f64) -> Self {
+        Self { cutoff: AtomicU64::new(cutoff.to_bits()), ..self }
+    }
+
+    /// Some work is done if the search takes more than half of the time that is left.
+    pub fn with_half_time(self, work: &'a (dyn Fn(&Context) -> Result<()> + Sync)) -> Self {
+        let half_time = HalfTime { clock: self.clock.share(2), is_done: AtomicBool::new(false), work };
+        Self { half_time: Some(half_time), ..self }
+    }
+
+    /// Does that work if it is due. Each long loop of a search calls this.
+    pub fn check_half_time(&self) -> Result<()> {
+        let is_due =
+            |own: &&HalfTime| own.clock.is_up() && !self.clock.is_up() && !own.is_done.swap(true, Ordering::Relaxed);
+        self.half_time.as_ref().filter(is_due).map_or(Ok(()), |half_time| (half_time.work)(self))
     }
 
     pub fn master(&self) -> Result<Master<'_>> {

@@ -65,6 +65,16 @@ impl SearchOptions {
     pub fn inner(&self) -> Self {
         Self { log: false, scoreboard: Scoreboard::default(), retry: Retry::Never, ..self.clone() }
     }
+
+    /// For the search of another model, of which the user sees nothing.
+    pub fn apart(&self) -> Self {
+        Self {
+            tally: Arc::default(),
+            #[cfg(test)]
+            debug_solutions: Vec::new(),
+            ..self.inner()
+        }
+    }
 }
 
 /// What follows a search that ends without its proof.

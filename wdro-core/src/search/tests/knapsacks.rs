@@ -40,6 +40,7 @@ fn problem(seed: u64, rng: &mut ChaCha8Rng) -> Problem {
         offsets: vec![capacity; SAMPLES],
         strictness: Strictness::Weak,
         normal: items.clone(),
+        indicator: None,
         gauge: Gauge::Common,
     };
     let conditions = (0..1 + seed / 12 % 2).map(|_| condition()).collect();

@@ -128,6 +128,7 @@ impl Draw {
             offsets: self.numbers(SAMPLES, -3.5, 0.0),
             strictness: Strictness::Weak,
             normal: vec![Affine::constant(1.0)],
+            indicator: None,
             gauge: Gauge::Common,
         }
     }

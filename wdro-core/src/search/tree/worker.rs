@@ -86,6 +86,9 @@ impl<'a> Worker<'a> {
                 return self.solve_leaf(node);
             }
 
+            if let Some(sequel) = self.by_closed_form(node, visit)? {
+                return Ok(sequel);
+            }
             let early = branch::before_cuts(context, node);
             if early.is_none()
                 && let Some(sequel) = self.by_lagrangian(node, visit)?
@@ -150,6 +153,30 @@ impl<'a> Worker<'a> {
         let Some(lagrangian) = self.lagrangian.as_mut().filter(|_| is_due) else { return Ok(None) };
         let branching = lagrangian.bound(node, &mut self.subproblem)?;
         Ok((branching.is_some() || node.is_cut_off(self.context)).then(|| self.sequel(node, branching)))
+    }
+
+    /// An LP with no new cut bounds the cost, and its point is the node's optimum if the closed form admits it. There
+    /// is no sequel while the integers' ranges are too wide for this, or once they are fixed.
+    fn by_closed_form(&mut self, node: &mut Node, visit: Visit) -> Result<Option<Sequel>> {
+        let context = self.context;
+        if context.class.node_bound != NodeBound::ClosedFormFirst {
+            return Ok(None);
+        }
+        if self.relax(node, visit, true)? != Relaxed::Solved {
+            return Ok(node.is_cut_off(context).then_some(Sequel::Closed));
+        }
+        let point = self.relaxation.master.probe().values;
+        if context.most_fractional(point).is_none() && context.problem.blocks.iter().all(|own| own.is_met_at(point)) {
+            certify(&mut self.subproblem, &context.fixing_at(point), Rigour::Fine)?;
+        }
+        if node.is_cut_off(context) {
+            return Ok(Some(Sequel::Closed));
+        }
+        let change = self.trim(node, visit)?;
+        match branch::bisect(context, node) {
+            Some(branching) => self.split(node, vec![branching]).map(Some),
+            None => Ok((change != Change::Nothing).then_some(Sequel::Paused)),
+        }
     }
 
     fn relax(&mut self, node: &mut Node, visit: Visit, without_cuts: bool) -> Result<Relaxed> {

@@ -85,7 +85,7 @@ fn solve_ahead(
     clock: &Clock,
 ) -> Result<Solution> {
     let solve = |hints: Hints| solve_directly(roll.model, Method::Exact, options, clock, hints);
-    let repaired = solve(Hints { start: Some(start), known: outlook.bound(), is_enough: &|_, _| true })?;
+    let repaired = solve(Hints { known: outlook.bound(), is_enough: &|_, _| true, ..Hints::near(Some(start)) })?;
     if repaired.is_optimal() {
         return Ok(repaired);
     }

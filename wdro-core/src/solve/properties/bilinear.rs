@@ -73,6 +73,8 @@ classes! {
     rank_ones: RankOnes over Wasserstein,
     units: Units over Wasserstein,
     joint_in_a_box: Joint over Wasserstein boxed,
+    stocks_in_a_box: Stocks over Wasserstein boxed,
+    weighted_stocks_in_a_box: Stocks over Wasserstein boxed weighted,
     individual_in_a_box: Individual over Wasserstein boxed,
     unbounded_cover_in_a_box: Cover over Wasserstein boxed,
     rank_ones_in_a_box: RankOnes over Wasserstein boxed,

@@ -161,6 +161,7 @@ macro_rules! classes {
 
 classes! {
     joint: Joint,
+    stocks: Stocks,
     individual: Individual,
     cover: Cover,
     free: Free,

@@ -92,6 +92,8 @@ macro_rules! classes {
 
 classes! {
     joint: Joint over Wasserstein,
+    stocks: Stocks over Wasserstein,
+    stocks_in_a_box: Stocks over Wasserstein boxed,
     individual: Individual over Wasserstein,
     cover: Cover over Wasserstein,
     signed: Free over Wasserstein,

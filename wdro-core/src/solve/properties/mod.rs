@@ -91,10 +91,10 @@ fn assert_exact(spec: &Spec, options: &Options, least: f64, label: &str) {
 
 fn with(aids: Aids) -> Options {
     use Plugin::*;
-    let heuristics = [CvarStart, Decomposition, Rounding, Rins, LocalSearch];
+    let heuristics = [CvarStart, Decomposition, Rounding, Rins, LocalSearch, Restrictions, SubMip];
     let groups = [
         (aids.heuristics, &heuristics[..]),
-        (aids.tightening, &[Screening, BoundTightening, RankOneTightening]),
+        (aids.tightening, &[Screening, BoundTightening, RankOneTightening, Shaving]),
         (aids.threshold_branching, &[ThresholdBranching]),
         (aids.rank_one, &[RankOne]),
         (aids.knapsack_hulls, &[KnapsackHull]),

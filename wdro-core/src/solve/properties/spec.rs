@@ -13,6 +13,8 @@ use crate::{
 pub enum Class {
     /// Several conditions with constant normals.
     Joint,
+    /// The same, each in one component: stocks cover demands, and the first is limited from above too.
+    Stocks,
     /// One condition whose normal depends on x, in a box.
     Individual,
     /// `ξ·x ≥ 1` with no upper bounds.
@@ -121,6 +123,16 @@ impl Spec {
                     ..pure(0.3, diagonal(0.0, 0))
                 })
                 .collect(),
+            Class::Stocks => {
+                let only = |k: usize, value: f64| (0..n).map(|l| if l == k { value } else { 0.0 }).collect();
+                let mut condition = |j: usize, k: usize, sign: f64, constant: f64| {
+                    let rates = vector(2, 0.5, 1.5);
+                    let (on_x, on_xi) = (only(j, (1.0 + 1.5 * sign) * rates[0]), only(k, -sign * rates[1]));
+                    Condition { on_x, on_xi, ..pure(constant, diagonal(0.0, 0)) }
+                };
+                let ceiling = condition(0, 1, -1.0, 0.5);
+                (0..n).map(|k| condition(k, k, 1.0, 0.5)).chain([ceiling]).collect()
+            }
             Class::Individual | Class::Unequal => (0..if class == Class::Unequal { 2 } else { 1 })
                 .map(|_| Condition {
                     constant: -1.0,

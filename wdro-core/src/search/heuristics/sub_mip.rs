@@ -1,0 +1,20 @@
+//! A sub-MIP heuristic for wdro's own tree: the samples that the best decision gives up are fixed, and SCIP takes a
+//! short look at the integers.
+
+use crate::error::Result;
+use crate::plugin::Plugin;
+use crate::search::convex::Subproblem;
+use crate::search::delegate::glance;
+use crate::search::interior::program_of;
+use crate::search::state::{Fixing, Integers};
+
+/// Each choice of samples is tried once. With few integers, the dive after a rounding does as well.
+pub(super) fn search_integers(subproblem: &mut Subproblem) -> Result<()> {
+    let context = subproblem.context;
+    let Some(best) = context.incumbent().filter(|_| context.class.integers == Integers::Many) else { return Ok(()) };
+    let fixing = Fixing::broken_by(context.problem, &best.candidate.point);
+    if !context.is_bilinear && context.is_new(&(&fixing, "sub-MIP")) && context.uses(Plugin::SubMip) {
+        glance(subproblem, program_of(context, &fixing))?;
+    }
+    Ok(())
+}

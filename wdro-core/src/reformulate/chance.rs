@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::abbreviations::SHORT;
 use super::condition::{Gauge, Highest, SampledCondition};
 use super::convex::add_norm;
 use super::indicator::Indicator;
@@ -91,7 +92,14 @@ impl Lowering {
             normals = self.shared_normals(&mut signed);
         }
 
-        let conditions: Vec<SampledCondition> = signed.into_iter().map(|signed| signed.condition).collect();
+        let mut conditions: Vec<SampledCondition> = signed.into_iter().map(|signed| signed.condition).collect();
+        // The exact search bounds each term by its own variables, and writes few of the rows.
+        if self.treatment == Treatment::Cvar && conditions.iter().any(|own| own.features.len() > SHORT) {
+            let of_conditions = conditions.iter_mut().flat_map(|own| own.features.iter_mut().chain([&mut own.base]));
+            for (k, term) in of_conditions.chain(normals.iter_mut().flatten()).enumerate() {
+                self.abbreviations.shorten(&mut self.problem.program, term, || format!("{name}.term[{k}]"));
+            }
+        }
         bundles.iter().for_each(|bundle| self.confine(bundle.cover, &conditions[bundle.condition], ball, rule));
         match &conditions[..] {
             [only] if only.has_constant_normal() && self.takes_shortcuts() => {

@@ -11,6 +11,7 @@
 
 use std::sync::Arc;
 
+use super::abbreviations::{Abbreviations, SHORT};
 use super::convex::add_norm;
 use super::support::{Charge, Class, Detail, charged_for_rooms, classes, faces};
 use super::units::power_of_two;
@@ -18,9 +19,6 @@ use crate::data::RandomVector;
 use crate::expr::{Affine, Entry, Form};
 use crate::model::{Domain, Loss, Measure};
 use crate::program::{Cone, ConeShape, Maxima, Program, Row};
-
-/// A term with no more entries than this, or in no more samples, is written out in each sample's row.
-const SHORT: usize = 4;
 
 /// How a loss is to be written.
 pub(super) struct Plan<'a> {
@@ -79,7 +77,7 @@ impl<'a> Plan<'a> {
         loss.pieces.iter().chain(faces).map(size).sum()
     }
 
-    pub fn write(self, program: &mut Program) -> LossColumns {
+    pub fn write(self, program: &mut Program, abbreviations: &mut Abbreviations) -> LossColumns {
         let (loss, name) = (self.loss, &self.loss.label.name);
         let (share, quantile) = match loss.measure {
             Measure::Cvar { risk } if !loss.is_linear() => {
@@ -111,7 +109,10 @@ impl<'a> Plan<'a> {
                 let mut piece = rooms.as_ref().map_or(charged, |rooms| charged_for_rooms(piece, &charges, rooms));
                 piece.base = Affine::combine(quantile.iter().map(|own| (-1.0, own)).chain([(1.0, &piece.base)]));
                 if samples.len() > SHORT && loss.pieces.len() + usize::from(quantile.is_some()) > 1 {
-                    abbreviate(program, &mut piece, |term| format!("{name}.term[{prefix}{l}, {term}]"));
+                    let slopes = piece.normal.iter_mut().map(|slope| &mut slope.value);
+                    for (k, term) in [&mut piece.base].into_iter().chain(slopes).enumerate() {
+                        abbreviations.shorten(program, term, || format!("{name}.term[{prefix}{l}, {k}]"));
+                    }
                 }
                 pieces.push(piece);
             }
@@ -124,16 +125,6 @@ impl<'a> Plan<'a> {
             });
         }
         LossColumns { value: Affine::combine(parts.iter().map(|part| (1.0, part))), ..columns }
-    }
-}
-
-/// Gives each long term of a piece a column, so that the samples' rows need not repeat it. Decision rules have many.
-fn abbreviate(program: &mut Program, piece: &mut Form, name: impl Fn(usize) -> String) {
-    let terms = [&mut piece.base].into_iter().chain(piece.normal.iter_mut().map(|slope| &mut slope.value));
-    for (position, term) in terms.enumerate().filter(|(_, term)| term.entries.len() > SHORT) {
-        let column = Affine::column(program.add_column(name(position), Domain::FREE));
-        program.rows.push(Row::zero(name(position), Affine::combine([(1.0, &column), (-1.0, &*term)])));
-        *term = column;
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::abbreviations::Abbreviations;
 use super::convex::{add_extreme, add_norm, add_squares};
 use super::loss::{LossColumns, Plan};
 use super::problem::Problem;
@@ -53,7 +54,8 @@ pub(crate) fn lower(model: &Checked, treatment: Treatment, target: Target) -> Re
         Target::Search(_) if has_tree => SAMPLES_AS_ROWS_IN_A_TREE,
         Target::Search(_) => SAMPLES_AS_ROWS,
     };
-    let mut lowering = Lowering { problem, treatment, target, chance: 0, losses: BTreeMap::new(), most_rows };
+    let (losses, abbreviations) = Default::default();
+    let mut lowering = Lowering { problem, treatment, target, chance: 0, abbreviations, losses, most_rows };
     lowering.check_size(model)?;
 
     lowering.problem.program.objective = lowering.function("objective", &model.objective);
@@ -84,6 +86,7 @@ pub(super) struct Lowering {
     pub target: Target,
     /// The position of the chance constraint that is being lowered.
     pub chance: usize,
+    pub abbreviations: Abbreviations,
     /// By their ids.
     losses: BTreeMap<u64, LossColumns>,
     /// The most samples of a loss that are written as rows.
@@ -147,7 +150,7 @@ impl Lowering {
     fn loss(&mut self, loss: &Loss) -> Affine {
         if !self.losses.contains_key(&loss.id.0) {
             let plan = self.plan(loss);
-            self.losses.insert(loss.id.0, plan.write(&mut self.problem.program));
+            self.losses.insert(loss.id.0, plan.write(&mut self.problem.program, &mut self.abbreviations));
         }
         self.losses[&loss.id.0].value.clone()
     }

@@ -1,5 +1,6 @@
 //! From a model to a program: first to a [`Problem`], then by one formulation a file.
 
+mod abbreviations;
 mod big_m;
 mod bounds;
 mod chance;

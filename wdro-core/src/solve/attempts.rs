@@ -92,7 +92,7 @@ impl Attempts<'_> {
     }
 
     /// Searches with coarse supports, and again with full ones if they turn out to bind.
-    pub(super) fn search_variant(&self, variant: Variant) -> Result<Findings> {
+    fn search_variant(&self, variant: Variant) -> Result<Findings> {
         let (model, coarse) = (self.model, self.search_and_rescale(Variant { detail: Detail::Coarse, ..variant })?);
         if !coarse.needs_detail {
             return Ok(coarse);
@@ -134,10 +134,10 @@ impl Attempts<'_> {
                 let fixing = incumbent.fixing.rounding(&context.integers, &anchor.point);
                 context.offer(prepared.rescaled(incumbent.candidate, &anchor), &fixing);
                 context.log(format_args!("rescaled around the best decision"), f64::NEG_INFINITY);
-            } else if start.is_none() && Restriction::WithoutBox.applies(&context, method) {
-                start = self.decision_without_box(variant);
-                start.iter().try_for_each(|x| prepared.offer(&context, x))?;
-                context.log(format_args!("done: {}", Restriction::WithoutBox.description()), f64::NEG_INFINITY);
+            } else if start.is_none() {
+                for restriction in Restriction::FIRST {
+                    start = self.restrict(restriction, &prepared, &context)?.or(start);
+                }
             }
             // A start that is the only point there is need not survive an LP's rounding to reach the checker.
             hints.start.into_iter().filter(|x| model.fixes(x)).try_for_each(|x| prepared.offer(&context, x))?;
@@ -166,10 +166,7 @@ impl Attempts<'_> {
     /// A search that may not finish turns to other models, for a decision and for a bound in the user's units.
     fn at_half_time(&self, prepared: &Prepared, context: &Context, relaxed: &OnceLock<Bound>) -> Result<()> {
         let unit = prepared.scaling.objective.abs();
-        if Restriction::Cvar.applies(context, self.method) {
-            self.decision_by_cvar(context.cutoff() * unit).iter().try_for_each(|x| prepared.offer(context, x))?;
-            context.log(format_args!("done: {}", Restriction::Cvar.description()), f64::NEG_INFINITY);
-        }
+        self.restrict(Restriction::CvarAtHalfTime, prepared, context)?;
         if let Some(model) = with_foresight(self.model, context, self.method) {
             let start = context.incumbent().map(|best| best.candidate.decision);
             let bound = relaxed.get_or_init(|| bound_of(model, start, &self.options.apart(), &self.clock.share(4)));

@@ -80,7 +80,7 @@ impl Plan {
         kinds.dedup();
         this.class.extend(kinds.into_iter().map(|kind| format!(", {kind}")));
         let context = Context::new(&prepared.problem, &options, clock, &prepared);
-        let restrictions = start.is_none().then_some(Restriction::WithoutBox).into_iter().chain([Restriction::Cvar]);
+        let restrictions = Restriction::FIRST.into_iter().filter(|_| start.is_none()).chain([Restriction::CvarAtHalfTime]);
         let restrictions = restrictions.filter(|own| own.applies(&context, method));
         this.starts.extend(restrictions.map(|own| own.description().to_owned()));
         this.starts.extend(with_foresight(prepared.model, &context, method).map(|_| FORESIGHT.to_owned()));

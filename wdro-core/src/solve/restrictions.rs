@@ -7,29 +7,38 @@ use super::attempts::Attempts;
 use super::driver::solve_directly;
 use super::hints::Hints;
 use super::options::Method;
-use super::prepared::Variant;
+use super::prepared::Prepared;
+use crate::error::Result;
 use crate::model::Checked;
 use crate::plugin::Plugin;
 use crate::search::{Context, starts_with_cvar};
+
+/// With more coefficients than this in the samples' rows, the root of a tree takes seconds.
+const MANY_LOADS: usize = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Restriction {
     /// It is solved before the search, since a box makes a problem far harder.
     WithoutBox,
-    /// With integers or products it can be as hard as the model. So it waits for half of the time limit to pass, and a
-    /// search that has ended by then has lost nothing.
-    Cvar,
+    /// It is solved first too, where only that is likely to give a decision soon.
+    CvarFirst,
+    /// Elsewhere, with integers or products, it can take longer than the model. So it waits for half of the time limit
+    /// to pass, and a search that has ended by then has lost nothing.
+    CvarAtHalfTime,
 }
 
 impl Restriction {
+    pub const FIRST: [Self; 2] = [Self::WithoutBox, Self::CvarFirst];
+
     pub fn applies(self, context: &Context, method: Method) -> bool {
-        let blocks = &context.problem.blocks;
+        let conditions = || context.problem.blocks.iter().flat_map(|block| &block.conditions);
+        let lacks_cvar = method == Method::Exact && conditions().count() > 0 && !starts_with_cvar(context);
+        let is_dense = context.has_levels() && conditions().map(|own| own.loads.len()).sum::<usize>() > MANY_LOADS;
+        let is_first = is_dense && context.integers.is_empty();
         let has_use = match self {
-            Self::WithoutBox => blocks.iter().flat_map(|block| &block.conditions).any(|own| own.keeps_to_a_box()),
-            Self::Cvar => {
-                let is_limited = context.clock.remaining().is_some();
-                method == Method::Exact && is_limited && !blocks.is_empty() && !starts_with_cvar(context)
-            }
+            Self::WithoutBox => conditions().any(|own| own.keeps_to_a_box()),
+            Self::CvarFirst => lacks_cvar && is_first && !Self::WithoutBox.applies(context, method),
+            Self::CvarAtHalfTime => lacks_cvar && !is_first && context.clock.remaining().is_some(),
         };
         has_use && context.uses(Plugin::Restrictions)
     }
@@ -37,7 +46,8 @@ impl Restriction {
     pub fn description(self) -> &'static str {
         match self {
             Self::WithoutBox => "solve with the box of the support left out, which is safe",
-            Self::Cvar => "at half of the time limit, look for a better decision in the CVaR approximation",
+            Self::CvarFirst => "solve the CVaR approximation",
+            Self::CvarAtHalfTime => "at half of the time limit, look for a better decision in the CVaR approximation",
         }
     }
 }
@@ -51,16 +61,28 @@ impl Checked {
 }
 
 impl Attempts<'_> {
-    /// The best decision that half of the time finds if mass may leave the box.
-    pub(super) fn decision_without_box(&self, variant: Variant) -> Option<Vec<f64>> {
-        let (model, options, clock) = (&self.model.without_boxes(), &self.options.apart(), &self.clock.share(2));
-        let found = Attempts { model, options, clock, hints: Hints::COLD, ..*self }.search_variant(variant).ok()?;
-        Some(found.best?.incumbent.candidate.decision)
-    }
-
-    /// A decision of the CVaR approximation, which may take all the time that is left, unless it cannot beat a cost.
-    pub(super) fn decision_by_cvar(&self, cutoff: f64) -> Option<Vec<f64>> {
-        let (model, hints) = (Arc::new(self.model.clone()), Hints { cutoff, ..Hints::COLD });
-        Some(solve_directly(&model, Method::Cvar, &self.options.apart(), self.clock, hints).ok()?.decision)
+    /// Offers the search a restriction's decision if that applies and has one, and returns it. Without a box it gets
+    /// half of the time. The CVaR approximation may take all of it, but ends once it cannot beat the incumbent.
+    pub(super) fn restrict(
+        &self,
+        restriction: Restriction,
+        prepared: &Prepared,
+        context: &Context,
+    ) -> Result<Option<Vec<f64>>> {
+        if !restriction.applies(context, self.method) {
+            return Ok(None);
+        }
+        let (model, options) = (self.model, &self.options.apart());
+        let hints = Hints { cutoff: context.cutoff() * prepared.scaling.objective.abs(), ..Hints::COLD };
+        let solution = match restriction {
+            Restriction::WithoutBox => {
+                solve_directly(&Arc::new(model.without_boxes()), self.method, options, &self.clock.share(2), Hints::COLD)
+            }
+            _ => solve_directly(&Arc::new(model.clone()), Method::Cvar, options, self.clock, hints),
+        };
+        let decision = solution.ok().map(|solution| solution.decision);
+        decision.iter().try_for_each(|decision| prepared.offer(context, decision))?;
+        context.log(format_args!("done: {}", restriction.description()), f64::NEG_INFINITY);
+        Ok(decision)
     }
 }

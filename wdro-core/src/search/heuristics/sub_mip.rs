@@ -8,12 +8,16 @@ use crate::search::delegate::glance;
 use crate::search::interior::program_of;
 use crate::search::state::{Fixing, Integers};
 
-/// Each choice of samples is tried once. With few integers, the dive after a rounding does as well.
+/// Goes on for as long as the best decision gives up samples that have not been tried. With few integers, the dive after
+/// a rounding does as well.
 pub(super) fn search_integers(subproblem: &mut Subproblem) -> Result<()> {
     let context = subproblem.context;
-    let Some(best) = context.incumbent().filter(|_| context.class.integers == Integers::Many) else { return Ok(()) };
-    let fixing = Fixing::broken_by(context.problem, &best.candidate.point);
-    if !context.is_bilinear && context.is_new(&(&fixing, "sub-MIP")) && context.uses(Plugin::SubMip) {
+    let is_suited = context.class.integers == Integers::Many && !context.is_bilinear;
+    while let Some(best) = context.incumbent().filter(|_| is_suited && context.uses(Plugin::SubMip)) {
+        let fixing = Fixing::broken_by(context.problem, &best.candidate.point);
+        if !context.is_new(&(&fixing, "sub-MIP")) {
+            break;
+        }
         glance(subproblem, program_of(context, &fixing))?;
     }
     Ok(())

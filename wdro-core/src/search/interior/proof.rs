@@ -76,7 +76,20 @@ impl<'a> Case<'a> {
             });
             lines.extend(cone.entries.iter().zip(entries).map(|(entry, &multiplier)| line(entry, multiplier)));
         }
-        Self { program, objective, extents, lines, cones }
+        Self { program, objective, extents, lines, cones }.without_free_singletons()
+    }
+
+    /// A free column with no cost that stands in one row alone needs that row's multiplier to be exactly zero, which no
+    /// correction would make it.
+    fn without_free_singletons(mut self) -> Self {
+        let mut uses = vec![0_usize; self.extents.len()];
+        let entries = self.lines.iter().flat_map(|line| line.entries).chain(&self.objective.entries);
+        entries.for_each(|entry| uses[entry.column] += 1);
+        let is_singleton = |entry: &Entry| uses[entry.column] == 1 && self.extents[entry.column].range == Interval::ALL;
+        for line in self.lines[..self.program.rows.len()].iter_mut().filter(|line| line.entries.iter().any(is_singleton)) {
+            (line.multiplier, line.entries) = (0.0, &[]);
+        }
+        self
     }
 
     /// Drops the multipliers that the method has left just off zero. Among themselves they never quite cancel.

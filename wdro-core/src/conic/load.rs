@@ -54,6 +54,8 @@ struct Builder {
     ends: Vec<usize>,
     sides: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
+    /// The values of the columns that are fixed. They go into the sides, so that they link no rows.
+    fixed: Vec<Option<f64>>,
 }
 
 impl Loaded {
@@ -65,9 +67,10 @@ impl Loaded {
         for SquaredCost { bound, .. } in squared_costs.iter().flatten() {
             (builder.costs[bound.column], ranges[bound.column]) = (0.0, Interval::point(0.0));
         }
-        for (column, range) in ranges.into_iter().enumerate() {
+        for (column, &range) in ranges.iter().enumerate() {
             builder.add_sides(&[Entry::new(column, 1.0)], range);
         }
+        builder.fixed = ranges.iter().map(|range| (range.lower == range.upper).then_some(range.lower)).collect();
         let rows = program.rows.iter().map(|row| builder.add_sides(&row.entries, row.sides())).collect();
         let cones =
             program.cones.iter().zip(&squared_costs).map(|(cone, &cost)| builder.add_cone(cone, cost)).collect();
@@ -82,8 +85,13 @@ impl Builder {
     }
 
     /// Adds `factor·(entries + constant)` to the cone that is opened next.
-    fn add_row(&mut self, factor: f64, entries: &[Entry], constant: f64) -> usize {
-        self.entries.extend(entries.iter().map(|entry| Entry::new(entry.column, -factor * entry.value)));
+    fn add_row(&mut self, factor: f64, entries: &[Entry], mut constant: f64) -> usize {
+        for &Entry { column, value } in entries {
+            match self.fixed.get(column) {
+                Some(Some(fixed)) => constant += value * fixed,
+                _ => self.entries.push(Entry::new(column, -factor * value)),
+            }
+        }
         self.ends.push(self.entries.len());
         self.sides.push(factor * constant);
         self.sides.len() - 1
@@ -156,7 +164,7 @@ impl Builder {
     }
 
     fn finish(self) -> Data {
-        let (count, Self { costs, squares, entries, ends, sides, cones }) = (self.costs.len(), self);
+        let (count, Self { costs, squares, entries, ends, sides, cones, .. }) = (self.costs.len(), self);
         let mut starts = column_starts(count, &entries);
         let (mut next, mut rows, mut values) = (starts.clone(), vec![0; entries.len()], vec![0.0; entries.len()]);
         let mut start = 0;

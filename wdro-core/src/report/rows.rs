@@ -1,5 +1,7 @@
 //! The user's own rows, at a solution.
 
+use std::cell::LazyCell;
+
 use crate::model::{Evaluated, Family, Loss, Relation, Requirement};
 use crate::solve::Solution;
 use crate::tolerance::TIGHT_ROW;
@@ -30,13 +32,11 @@ impl Row<'_> {
 impl Solution {
     /// In the order declared.
     pub(super) fn rows(&self) -> Vec<Row<'_>> {
-        let mut rows = Vec::new();
+        let (mut rows, helped) = (Vec::new(), LazyCell::new(|| self.helped()));
         for (family, searched) in self.model.constraints.iter().zip(&self.searched().model.constraints) {
-            let slack = |position: usize| match (&family.rows[position], &self.staged) {
-                (Requirement { random: Some(_), .. }, Some(staged)) => {
-                    self.slack(&searched.rows[position], &staged.helped)
-                }
-                (own, _) => self.slack(own, &self.decision),
+            let slack = |position: usize| match &family.rows[position] {
+                Requirement { random: Some(_), .. } => self.slack(&searched.rows[position], *helped),
+                own => self.slack(own, &self.decision),
             };
             rows.extend((0..family.rows.len()).map(|position| Row {
                 family,

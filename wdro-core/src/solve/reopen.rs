@@ -160,6 +160,6 @@ impl Solution {
         let staged = self.staged.map(|staged| {
             Arc::new(Staged { searched: staged.searched.clone().freed(domains), ..Staged::clone(&staged) })
         });
-        Self { model: Arc::new(model), fixing: None, outcome, staged, ..self }
+        Self { model: Arc::new(model), fixing: None, relaxed: None, outcome, staged, ..self }
     }
 }

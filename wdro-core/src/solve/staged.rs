@@ -22,8 +22,10 @@ pub(crate) struct Staged {
     pub searched: Solution,
     /// The last exact solution of the whole expansion. Its bound is for just the conditions that it had.
     pub(super) last_round: Option<Solution>,
-    /// The decision, and helpers that are no looser than they need be.
-    pub helped: Vec<f64>,
+    /// As in the expansion.
+    looseness: Function,
+    /// The decision, and helpers that are no looser than they need be, once those have been asked for.
+    helped: OnceLock<Vec<f64>>,
     pub caveats: Vec<String>,
     pub(super) cut_pools: BTreeMap<usize, Arc<PoolAtDecision>>,
 }
@@ -91,6 +93,18 @@ impl Solution {
         self.staged.as_ref().map_or(self, |staged| &staged.searched)
     }
 
+    /// The decision with its expansion's helpers, at which robust rows show their true slacks. If the solution's limits
+    /// come first, the helpers are as the search left them.
+    pub(crate) fn helped(&self) -> &[f64] {
+        let Some(staged) = &self.staged else { return &self.decision };
+        if staged.helped.get().is_none()
+            && let Some(tight) = tightened(&self.model, &staged.searched, &staged.looseness, &self.limits.clock())
+        {
+            staged.helped.get_or_init(|| tight.decision);
+        }
+        staged.helped.get().unwrap_or(&staged.searched.decision)
+    }
+
     /// Does the LPs that a certificate needs to be known in full, unless the solution's limits come first.
     pub(crate) fn examine_in_full(&self, position: usize) -> Result<()> {
         let at_decision = self.staged.as_ref().and_then(|staged| staged.cut_pools.get(&position));
@@ -133,7 +147,9 @@ pub(super) fn staged_solution(
     clock: &Clock,
 ) -> Result<Solution> {
     let decision = searched.decision[..stated.variables.len()].to_vec();
-    let tight = tightened(stated, &searched, &expansion.looseness, clock);
+    let is_limited = |loss: &Loss| stated.functions().skip(1).any(|row| row.weight_of(loss).is_some());
+    let has_loose_loss = stated.losses().into_iter().any(|loss| !loss.is_plain() && is_limited(loss));
+    let tight = has_loose_loss.then(|| tightened(stated, &searched, &expansion.looseness, clock)).flatten();
     let mut losses = Vec::new();
     for loss in stated.losses() {
         let certificate = match expansion.losses.get(&loss.id.0) {
@@ -170,8 +186,9 @@ pub(super) fn staged_solution(
         outcome.status = if outcome.status == Status::Optimal { Status::Conservative } else { outcome.status };
     }
     let (time, fixing, model) = (clock.elapsed(), searched.fixing.clone(), Arc::clone(stated));
-    let helped = tight.map_or_else(|| searched.decision.clone(), |tight| tight.decision);
-    let staged = Some(Arc::new(Staged { searched, last_round, helped, caveats: expansion.caveats, cut_pools }));
+    let helped = tight.map_or_else(OnceLock::new, |tight| tight.decision.into());
+    let Expansion { looseness, caveats, .. } = expansion;
+    let staged = Some(Arc::new(Staged { searched, last_round, looseness, helped, caveats, cut_pools }));
     let statistics = options.tally.finish(time);
     Ok(Solution {
         model,
@@ -213,7 +230,9 @@ fn tightened(stated: &Checked, searched: &Solution, looseness: &Function, clock:
         constraints,
         chances: Vec::new(),
     };
-    solve_directly(&Arc::new(model), Method::Exact, &SearchOptions::default(), clock, Hints::COLD).ok()
+    // The optimum is often 0, which is slow to prove, and only its point is wanted.
+    let hints = Hints { is_enough: &|_, _| true, ..Hints::COLD };
+    solve_directly(&Arc::new(model), Method::Exact, &SearchOptions::default(), clock, hints).ok()
 }
 
 /// A loss at each sample. It is the sum of the maxima, if they are known.

@@ -34,7 +34,8 @@ fn print_row(row: &Row, seed: u64, settings: &Settings) -> Result<()> {
     for (name, model, method) in restrictions {
         let options = settings.options.clone().method(method);
         let first = match Run::solve(&model, sense, &options, settings.limit.min(LIMIT)) {
-            Ok(run) if run.cost.is_finite() => run,
+            // With no chance constraint, the approximation is the model itself.
+            Ok(run) if run.cost.is_finite() && !(run.proven && method == Method::Cvar) => run,
             Ok(_) | Err(wdro::Error::TooConservative { .. } | wdro::Error::Invalid { .. }) => continue,
             Err(error) => return Err(error.into()),
         };

@@ -35,7 +35,8 @@ fn no_stock_is_held_for_demand_that_cannot_occur() {
 fn a_method_that_does_not_use_it_is_safe_but_not_called_optimal() {
     let solution = stock(ball(1.0), 11.0, 20.0, Method::BigM).unwrap();
     assert_close(solution.objective(), 14.0, 1e-7, "");
-    assert_eq!((solution.status(), solution.bound()), (Status::Conservative, None));
+    assert_eq!(solution.status(), Status::Conservative);
+    assert_close(solution.bound().unwrap(), 11.0, 1e-7, "the top of the support is enough");
     for text in [solution.to_string(), solution.to_html()] {
         assert!(text.contains("support is not used in full, so this is safe but may be conservative"), "{text}");
     }
@@ -91,7 +92,7 @@ fn a_move_slides_along_a_wall() {
 #[test]
 fn of_another_polyhedron_only_the_box_is_used() {
     let (solution, _) = two_goods(|ξ| support!(ξ[0] <= 12; ξ[0] + ξ[1] <= 15));
-    assert_eq!((solution.status(), solution.bound()), (Status::Conservative, None));
+    assert_eq!((solution.status(), solution.bound()), (Status::Conservative, Some(3.0)), "the optimum at radius 0");
     assert_close(solution.objective(), 18.0, 1e-6, "");
 }
 

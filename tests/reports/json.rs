@@ -69,7 +69,8 @@ fn an_infinity_is_not_null_and_a_missing_bound_is() {
     model.add(chance_constraint!(P[x <= 2] >= 0.5 over wasserstein(1, Norm::L2)));
     model.add(constraint!(norm!(Norm::L1, y[k] for k in 0..2) <= 5));
     model.add(constraint!(2 * expectation!(E[x * ξ[0]] over wasserstein(0.5, Norm::L2)).named("load") <= 11));
-    let found = serialised(&model.solve_with(&Options::new().method(Method::Cvar)).unwrap());
+    let solution = model.solve_with(&Options::new().method(Method::Cvar)).unwrap();
+    let found = serialised(&solution.limited_by(&Options::new().time_limit(std::time::Duration::ZERO)));
     assert_eq!(found["chance_constraints"][0]["largest_radius"], "Infinity");
     assert_eq!(
         [&found["status"], &found["sense"], &found["bound"]],

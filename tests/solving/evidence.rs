@@ -28,7 +28,7 @@ fn a_bound_says_whether_it_is_checked_or_scips() {
     let [exact, big_m, cvar] = [Method::Exact, Method::BigM, Method::Cvar].map(|method| solve(&model, method).unwrap());
     assert_eq!(
         [&exact, &big_m, &cvar].map(Solution::evidence),
-        [Some(Evidence::Checked), Some(Evidence::Trusted), None]
+        [Some(Evidence::Checked), Some(Evidence::Trusted), Some(Evidence::Checked)]
     );
     assert!(exact.to_string().contains("(checked)") && big_m.to_string().contains("(within SCIP's tolerances)"));
 }

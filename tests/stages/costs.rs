@@ -264,7 +264,10 @@ fn a_claimed_optimum_is_one_and_any_other_is_safe() {
             assert!((found - optimum).abs() <= grid, "{found} is not {optimum}: {seed} {case:?}");
         } else {
             assert!(case.maxima.len() > 3, "{solution}: {seed} {case:?}");
-            assert!(solution.bound().is_none() && solution.to_string().contains("affine rule"));
+            assert!(
+                solution.bound().is_some_and(|bound| bound <= solution.objective())
+                    && solution.to_string().contains("affine rule")
+            );
             conservative += u64::from(solution.status() == Status::Conservative);
         }
     }

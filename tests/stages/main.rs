@@ -1,6 +1,7 @@
 //! Decisions in two stages: recourse in safety sets and in losses, decision rules, and robust rows.
 
 mod benders;
+mod boxes;
 mod costs;
 mod mistakes;
 #[path = "../files/public.rs"]

@@ -252,7 +252,7 @@ fn a_round_ball_is_surrounded_where_it_cannot_be_exact() {
         let found = model.solve().unwrap();
         assert!(
             found.status() == Status::Conservative
-                && found.bound().is_none()
+                && found.bound().is_some_and(|bound| bound <= found.objective())
                 && found.to_string().contains("surrounds")
         );
         let truth = cuts.certify(listed, x.iter().zip(found.values(x).to_vec())).unwrap();

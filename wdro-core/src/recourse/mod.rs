@@ -7,7 +7,7 @@
 //! | many small ones in a mean | a plain loss for each | `policy/apart.rs` |
 //! | a larger one in the objective | Benders optimality cuts, where those are exact | `costs/` |
 //! | any other in a loss | a policy for each sample | `policy/` |
-//! | a larger one in a safety set | Benders feasibility cuts | `cut_pool.rs` and `examination.rs`, and `warm_start.rs` for a start |
+//! | a larger one in a safety set | Benders feasibility cuts | `cut_pool.rs` and `examination.rs`, with `vertices.rs` in a box, and `warm_start.rs` for a start |
 
 mod combination;
 mod costs;

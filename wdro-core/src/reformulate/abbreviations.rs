@@ -1,7 +1,8 @@
 //! Gives long terms columns of their own, so that the samples' rows need not repeat them.
 //!
-//! Decision rules make many such terms, and most of them are running sums: the stock of one period is that of the period
-//! before, and a little more. Each is defined by the one before it, so that the rows link only neighbouring periods.
+//! Decision rules make many such terms, and most of them are running sums: the stock of one period is that of the
+//! period before, and a little more. Each is defined by the one before it, so that the rows link only neighbouring
+//! periods.
 
 use std::collections::HashMap;
 
@@ -37,8 +38,13 @@ impl Abbreviations {
             let by_latest = |latest: &Named| {
                 Affine::combine([(1.0, &plain), (-1.0, &latest.term), (1.0, &Affine::column(latest.column))])
             };
-            let shorter = self.latest.get(&first.column).map(by_latest).filter(|own| 2 * own.entries.len() <= plain.entries.len());
-            let definition = Affine::combine([(1.0, &Affine::column(column)), (-1.0, shorter.as_ref().unwrap_or(&plain))]);
+            let shorter = self
+                .latest
+                .get(&first.column)
+                .map(by_latest)
+                .filter(|own| 2 * own.entries.len() <= plain.entries.len());
+            let definition =
+                Affine::combine([(1.0, &Affine::column(column)), (-1.0, shorter.as_ref().unwrap_or(&plain))]);
             program.add_column(name.clone(), Domain::FREE);
             program.rows.push(Row::zero(name, definition));
             self.latest.insert(first.column, Named { term: plain, column });

@@ -26,6 +26,7 @@ pub struct Plan {
     reductions: Vec<String>,
     starts: Vec<String>,
     engines: Vec<String>,
+    at_half_time: Vec<String>,
 }
 
 impl Model {
@@ -40,7 +41,7 @@ impl Model {
     /// model.minimize(stock.sum());
     /// model.add(chance_constraint!(P[stock[k] >= ξ[k] for k in 0..2] >= 0.7 over wasserstein(0.1, Norm::L2)));
     /// let plan = model.plan(&Options::new().tree(wdro::Tree::Own))?.to_string();
-    /// assert!(plan.ends_with("branch and cut in wdro's tree") && !plan.contains("SCIP"));
+    /// assert!(plan.contains("branch and cut in wdro's tree") && !plan.contains("SCIP"));
     /// # Ok::<(), wdro::Error>(())
     /// ```
     pub fn plan(&self, options: &Options) -> Result<Plan> {
@@ -80,10 +81,12 @@ impl Plan {
         kinds.dedup();
         this.class.extend(kinds.into_iter().map(|kind| format!(", {kind}")));
         let context = Context::new(&prepared.problem, &options, clock, &prepared);
-        let restrictions = Restriction::FIRST.into_iter().filter(|_| start.is_none()).chain([Restriction::CvarAtHalfTime]);
-        let restrictions = restrictions.filter(|own| own.applies(&context, method));
-        this.starts.extend(restrictions.map(|own| own.description().to_owned()));
-        this.starts.extend(with_foresight(prepared.model, &context, method).map(|_| FORESIGHT.to_owned()));
+        let applying = |own: &Restriction| own.applies(&context, method).then(|| own.description().to_owned());
+        this.starts.extend(Restriction::FIRST.iter().filter(|_| start.is_none()).filter_map(applying));
+        this.at_half_time.extend(applying(&Restriction::CvarAtHalfTime));
+        this.at_half_time.extend(with_foresight(prepared.model, &context, method).map(|_| FORESIGHT.to_owned()));
+        // A restriction's decision is the start of the search.
+        let start = if this.starts.is_empty() { start } else { Some(&[][..]) };
         for step in plan(&context, method.formulation(), start.map_or(Start::Cold, Start::Earlier)) {
             match step.stage() {
                 Stage::Start => this.starts.push(step.description(&context)),
@@ -138,7 +141,12 @@ fn reductions(model: &Checked, expansion: Option<&Expansion>, method: Method) ->
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "plan for {}", self.class)?;
-        let stages = [("reduce", &self.reductions), ("start", &self.starts), ("engine", &self.engines)];
+        let stages = [
+            ("reduce", &self.reductions),
+            ("start", &self.starts),
+            ("engine", &self.engines),
+            ("at half of a time limit", &self.at_half_time),
+        ];
         let steps = stages.into_iter().flat_map(|(stage, steps)| steps.iter().map(move |step| (stage, step)));
         steps.zip(1..).try_for_each(|((stage, step), number)| write!(f, "\n{number:3}. {stage}: {step}"))
     }

@@ -17,7 +17,7 @@ use crate::search::{Bound, Context, SearchOptions};
 /// The bound of a conservative answer is given this long, or as long as its solve took if the limit leaves that.
 const LEAST_TIME: Duration = Duration::from_millis(500);
 
-pub(super) const FORESIGHT: &str = "at half of the time limit, bound the rules by a second stage that sees all of ξ";
+pub(super) const FORESIGHT: &str = "bound the model by its perfect information relaxation";
 
 /// What the exact method proves of a model's cost in the time that it has, starting from a decision.
 pub(super) fn bound_of(model: Checked, start: Option<Vec<f64>>, options: &SearchOptions, clock: &Clock) -> Bound {
@@ -29,7 +29,7 @@ pub(super) fn bound_of(model: Checked, start: Option<Vec<f64>>, options: &Search
 /// The *perfect information* relaxation, if it says anything: each product of a variable and a component becomes a
 /// second-stage variable, which may take any value once ξ is known. What a decision rule does is one such choice.
 pub(super) fn with_foresight(model: &Checked, context: &Context, method: Method) -> Option<Checked> {
-    if method != Method::Exact || context.clock.remaining().is_none() || !context.problem.varies() {
+    if method != Method::Exact || !context.problem.varies() {
         return None;
     }
     let relaxed: Vec<Option<Chance>> = model.chances.iter().map(chance_with_foresight).collect();
@@ -88,8 +88,10 @@ impl Solution {
         Self { relaxed: (is_restricted && self.outcome.bound.is_none()).then(lazy), ..self }
     }
 
+    /// There is none while the limits that the user has put on this solution leave no time.
     pub(super) fn relaxed(&self) -> Option<Bound> {
-        self.relaxed.as_ref().map(|lazy| *lazy.bound.get_or_init(|| self.bound_by_relaxation(&lazy.options)))
+        let lazy = self.relaxed.as_ref().filter(|lazy| lazy.bound.get().is_some() || !self.limits.clock().is_up())?;
+        Some(*lazy.bound.get_or_init(|| self.bound_by_relaxation(&lazy.options)))
     }
 
     /// The exact method gives one, once the balls that it cannot take as they are have shrunk to their samples.

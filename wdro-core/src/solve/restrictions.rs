@@ -38,7 +38,7 @@ impl Restriction {
         let has_use = match self {
             Self::WithoutBox => conditions().any(|own| own.keeps_to_a_box()),
             Self::CvarFirst => lacks_cvar && is_first && !Self::WithoutBox.applies(context, method),
-            Self::CvarAtHalfTime => lacks_cvar && !is_first && context.clock.remaining().is_some(),
+            Self::CvarAtHalfTime => lacks_cvar && !is_first,
         };
         has_use && context.uses(Plugin::Restrictions)
     }
@@ -47,7 +47,7 @@ impl Restriction {
         match self {
             Self::WithoutBox => "solve with the box of the support left out, which is safe",
             Self::CvarFirst => "solve the CVaR approximation",
-            Self::CvarAtHalfTime => "at half of the time limit, look for a better decision in the CVaR approximation",
+            Self::CvarAtHalfTime => "look for a better decision in the CVaR approximation",
         }
     }
 }
@@ -75,9 +75,13 @@ impl Attempts<'_> {
         let (model, options) = (self.model, &self.options.apart());
         let hints = Hints { cutoff: context.cutoff() * prepared.scaling.objective.abs(), ..Hints::COLD };
         let solution = match restriction {
-            Restriction::WithoutBox => {
-                solve_directly(&Arc::new(model.without_boxes()), self.method, options, &self.clock.share(2), Hints::COLD)
-            }
+            Restriction::WithoutBox => solve_directly(
+                &Arc::new(model.without_boxes()),
+                self.method,
+                options,
+                &self.clock.share(2),
+                Hints::COLD,
+            ),
             _ => solve_directly(&Arc::new(model.clone()), Method::Cvar, options, self.clock, hints),
         };
         let decision = solution.ok().map(|solution| solution.decision);

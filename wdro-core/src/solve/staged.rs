@@ -23,9 +23,9 @@ pub(crate) struct Staged {
     /// The last exact solution of the whole expansion. Its bound is for just the conditions that it had.
     pub(super) last_round: Option<Solution>,
     /// As in the expansion.
-    looseness: Function,
+    pub(super) looseness: Function,
     /// The decision, and helpers that are no looser than they need be, once those have been asked for.
-    helped: OnceLock<Vec<f64>>,
+    pub(super) helped: OnceLock<Vec<f64>>,
     pub caveats: Vec<String>,
     pub(super) cut_pools: BTreeMap<usize, Arc<PoolAtDecision>>,
 }

@@ -8,8 +8,8 @@ use crate::search::delegate::glance;
 use crate::search::interior::program_of;
 use crate::search::state::{Fixing, Integers};
 
-/// Goes on for as long as the best decision gives up samples that have not been tried. With few integers, the dive after
-/// a rounding does as well.
+/// Goes on for as long as the best decision gives up samples that have not been tried. With few integers, the dive
+/// after a rounding does as well.
 pub(super) fn search_integers(subproblem: &mut Subproblem) -> Result<()> {
     let context = subproblem.context;
     let is_suited = context.class.integers == Integers::Many && !context.is_bilinear;

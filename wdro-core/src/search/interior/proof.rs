@@ -86,7 +86,9 @@ impl<'a> Case<'a> {
         let entries = self.lines.iter().flat_map(|line| line.entries).chain(&self.objective.entries);
         entries.for_each(|entry| uses[entry.column] += 1);
         let is_singleton = |entry: &Entry| uses[entry.column] == 1 && self.extents[entry.column].range == Interval::ALL;
-        for line in self.lines[..self.program.rows.len()].iter_mut().filter(|line| line.entries.iter().any(is_singleton)) {
+        for line in
+            self.lines[..self.program.rows.len()].iter_mut().filter(|line| line.entries.iter().any(is_singleton))
+        {
             (line.multiplier, line.entries) = (0.0, &[]);
         }
         self

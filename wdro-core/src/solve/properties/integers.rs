@@ -72,8 +72,8 @@ pub fn whole(class: Class, ball: Ball, seed: u64) -> Spec {
     if matches!(class, Class::Individual | Class::Unequal | Class::Cover) {
         spec.chances.iter_mut().flat_map(|chance| &mut chance.conditions).for_each(|own| own.constant *= 3.0);
     }
-    // A unit that runs at all needs a whole number of room.
-    if class == Class::Units {
+    // A unit that runs at all needs a whole number of room, and a stock cannot be more than 1 where it is binary.
+    if matches!(class, Class::Units | Class::Stocks) {
         spec.chances.iter_mut().flat_map(|chance| &mut chance.conditions).for_each(|own| own.constant += 1.0);
     }
     spec

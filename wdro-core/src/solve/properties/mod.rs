@@ -7,6 +7,7 @@ mod claims;
 mod degenerate;
 mod integers;
 mod oracle;
+mod other_models;
 mod rolling;
 mod spec;
 mod terms;
@@ -163,6 +164,8 @@ fn agrees_with_enumeration(class: Class, ball: Ball, dress: fn(Spec, u64) -> Spe
             if let Ok(solution) = spec.model().solve_with(&Options::new().method(method)) {
                 assert_safe(&spec, &solution, &label(&method.to_string()));
                 assert!(cost(&spec, &solution) >= least - 1e-5 * (1.0 + least.abs()), "{}", label(&method.to_string()));
+                let bound = solution.bound().map(|bound| if spec.maximize { -bound } else { bound });
+                assert!(bound.is_none_or(|bound| bound <= least + 1e-5 * (1.0 + least.abs())), "{solution}");
                 assert_eq!(solution.is_optimal(), method == Method::Exact, "{}", label(&method.to_string()));
             }
         }

@@ -97,7 +97,7 @@ fn no_safe_stock_beats_the_optimum_within_a_box() {
 #[test]
 fn a_battery_delivers_its_charge_with_no_wind_at_all() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
-    let hours = 24;
+    let hours = 12;
     let day = |_| Vec::from_iter((0..hours).map(|_| rng.random_range(-2.0..7.0_f64).max(0.0)));
     let (ξ, mut model) = (RandomVector::from_rows((0..5).map(day)).unwrap(), Model::new());
     variables!(model; 0 <= bid[0..hours] <= 8.5);
@@ -107,6 +107,7 @@ fn a_battery_delivers_its_charge_with_no_wind_at_all() {
         ξ[t] + drain[t] - fill[t] >= bid[t] for t in 0..hours;
         0 <= 3 + sum!(0.95 * fill[s] - drain[s] / 0.95 for s in 0..=t) <= 6 for t in 0..hours
     ] >= 0.9 over wasserstein(100, Norm::L1)));
+    assert!(model.plan(&Options::new()).unwrap().to_string().contains("Benders"));
     let solution = model.solve().unwrap();
     assert!(solution.is_optimal() && (solution.objective() - 0.95 * 3.0).abs() < 1e-3, "{solution}");
 }

@@ -28,7 +28,7 @@ macro_rules! plugins {
 plugins! {
     CvarStart: "CVaR start",
     Restrictions: "decisions from restrictions",
-    Foresight: "perfect information bound",
+    PerfectInformation: "perfect information bound",
     Decomposition: "Lagrangian decomposition",
     BendersWarmStart: "Benders warm start",
     LookAhead: "looking ahead in a rolling window",

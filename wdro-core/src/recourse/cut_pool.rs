@@ -130,7 +130,7 @@ impl CutPool {
     }
 
     /// Whether its conditions are generated, and a face of a box stands in the way of some move that does harm.
-    pub fn is_hemmed_by_a_box(&self) -> bool {
+    pub fn can_reach_a_face(&self) -> bool {
         let (ball, steps) = (&self.chance.ball, self.moves.iter().flat_map(|moves| &moves.directions));
         let has_face = |&Weight { component, value }: &Weight| {
             ball.support_box.as_ref().is_some_and(|own| own.worst(Weight { component, value: -value }).is_finite())

@@ -112,8 +112,8 @@ impl Expansion {
     }
 
     /// Whether such a second stage must keep to a box that its moves can reach.
-    pub fn is_hemmed(&self) -> bool {
-        self.cut_pools.values().any(CutPool::is_hemmed_by_a_box)
+    pub fn generates_conditions_in_a_box(&self) -> bool {
+        self.cut_pools.values().any(CutPool::can_reach_a_face)
     }
 
     /// Whether it has integers, and optimality cuts or such a second stage in which ξ multiplies only numbers.

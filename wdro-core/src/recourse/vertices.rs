@@ -48,8 +48,7 @@ impl<'a> Vertices<'a> {
         Self { corners, rooms, depth, open: vec![BTreeSet::new()], seen, on_faces, onward }
     }
 
-    /// Whether a face of the box is within reach.
-    fn is_hemmed(&self) -> bool {
+    fn can_reach_a_face(&self) -> bool {
         self.rooms.iter().any(|&room| room < self.depth)
     }
 
@@ -57,7 +56,7 @@ impl<'a> Vertices<'a> {
     pub fn worst_of_all(&self) -> Option<Vec<Weight>> {
         let is_one_way = || self.corners.windows(2).all(|pair| pair[0][0].component != pair[1][0].component);
         let step = |corner: usize| self.step(corner, self.rooms[corner].min(self.depth));
-        (self.is_hemmed() && is_one_way()).then(|| (0..self.corners.len()).flat_map(step).collect())
+        (self.can_reach_a_face() && is_one_way()).then(|| (0..self.corners.len()).flat_map(step).collect())
     }
 
     /// Takes note that the last vertex has left the box by this corner, and has no correction.
@@ -84,7 +83,7 @@ impl Iterator for Vertices<'_> {
                 self.rooms[corner] > 0.0 && self.on_faces.iter().all(|&other| component(other) != component(corner))
             };
             let corners = (0..self.corners.len()).rev().filter(is_free).filter(|_| self.depth > 0.0);
-            let stays = (self.is_hemmed() || self.depth == 0.0).then_some(None);
+            let stays = (self.can_reach_a_face() || self.depth == 0.0).then_some(None);
             self.onward = corners.map(Some).chain(stays).collect();
         }
         let corner = self.onward.pop()?;

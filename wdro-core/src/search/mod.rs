@@ -71,5 +71,5 @@ pub(crate) use plan::{
 };
 pub use state::Tree;
 pub(crate) use state::{
-    Bound, Breach, Candidate, Checker, Context, Doubt, Fixing, Incumbent, Retry, SearchOptions, Span, Verdict,
+    Bound, Breach, Candidate, Checker, Context, Doubt, Fixing, Incumbent, Integers, Retry, SearchOptions, Span, Verdict,
 };

@@ -143,7 +143,6 @@ impl<'a> Relaxation<'a> {
         let context = self.context;
         let (mut values, mut trail, mut rays) = (Vec::new(), Vec::new(), 0);
         loop {
-            context.check_half_time()?;
             let outcome = self.master.solve(context.cost(), &context.clock)?;
             let cuts = match outcome {
                 LpOutcome::Optimal(value) if value < context.cutoff() => {
@@ -158,6 +157,7 @@ impl<'a> Relaxation<'a> {
                         // Rounds are long here, and the time may run out before the last.
                         node.raise(Bound::checked(self.master.prove(outcome, 0.0, context.implied_bounds())));
                     }
+                    context.check_half_time()?;
                     // Dense cuts gain nothing by the trailing point.
                     if context.has_levels() || !context.uses(Plugin::InOut) {
                         self.separate(node)

@@ -7,7 +7,7 @@ use super::hints::Hints;
 use super::options::Method;
 use super::prepared::{Prepared, Variant};
 use super::program::check_conic;
-use super::relaxations::{FORESIGHT, bound_of, with_foresight};
+use super::relaxations::{PERFECT_INFORMATION, bound_of, with_perfect_information};
 use super::restrictions::Restriction;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
@@ -167,10 +167,10 @@ impl Attempts<'_> {
     fn at_half_time(&self, prepared: &Prepared, context: &Context, relaxed: &OnceLock<Bound>) -> Result<()> {
         let unit = prepared.scaling.objective.abs();
         self.restrict(Restriction::CvarAtHalfTime, prepared, context)?;
-        if let Some(model) = with_foresight(self.model, context, self.method) {
+        if let Some(model) = with_perfect_information(self.model, context, self.method) {
             let start = context.incumbent().map(|best| best.candidate.decision);
             let bound = relaxed.get_or_init(|| bound_of(model, start, &self.options.apart(), &self.clock.share(4)));
-            context.log(format_args!("done: {FORESIGHT}"), bound.value / unit);
+            context.log(format_args!("done: {PERFECT_INFORMATION}"), bound.value / unit);
         }
         Ok(())
     }

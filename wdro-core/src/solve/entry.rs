@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::diagnosis::explained;
 use super::options::Options;
 use super::plan::Plan;
-use super::rounds::solve_checked;
+use super::route::solve_checked;
 use super::solution::Solution;
 use crate::error::{Fault, Mistake, Result};
 use crate::language::Model;

@@ -9,7 +9,7 @@ pub(super) struct Hints<'a> {
     pub start: Option<&'a [f64]>,
     /// What is already proven.
     pub known: Bound,
-    /// Only decisions that cost less are looked for.
+    /// Only decisions that cost less are looked for. It is finite only for the CVaR approximation.
     pub cutoff: f64,
     /// It is shown each new best decision and its cost, and can end the search there, as a limit would.
     pub is_enough: &'a (dyn Fn(&[f64], f64) -> bool + Sync),

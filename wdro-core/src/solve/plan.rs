@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use super::opening::Opening;
 use super::options::{Method, Options};
 use super::prepared::{Prepared, Variant};
-use super::relaxations::{FORESIGHT, with_foresight};
+use super::relaxations::{PERFECT_INFORMATION, with_perfect_information};
 use super::restrictions::Restriction;
-use super::rounds::Opening;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::language::Model;
@@ -84,7 +84,8 @@ impl Plan {
         let applying = |own: &Restriction| own.applies(&context, method).then(|| own.description().to_owned());
         this.starts.extend(Restriction::FIRST.iter().filter(|_| start.is_none()).filter_map(applying));
         this.at_half_time.extend(applying(&Restriction::CvarAtHalfTime));
-        this.at_half_time.extend(with_foresight(prepared.model, &context, method).map(|_| FORESIGHT.to_owned()));
+        this.at_half_time
+            .extend(with_perfect_information(prepared.model, &context, method).map(|_| PERFECT_INFORMATION.to_owned()));
         // A restriction's decision is the start of the search.
         let start = if this.starts.is_empty() { start } else { Some(&[][..]) };
         for step in plan(&context, method.formulation(), start.map_or(Start::Cold, Start::Earlier)) {

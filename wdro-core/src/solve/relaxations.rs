@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::options::Method;
-use super::rounds::solve_with_options;
+use super::route::solve_with_options;
 use super::solution::Solution;
 use super::start::Start;
 use crate::clock::Clock;
@@ -17,7 +17,7 @@ use crate::search::{Bound, Context, SearchOptions};
 /// The bound of a conservative answer is given this long, or as long as its solve took if the limit leaves that.
 const LEAST_TIME: Duration = Duration::from_millis(500);
 
-pub(super) const FORESIGHT: &str = "bound the model by its perfect information relaxation";
+pub(super) const PERFECT_INFORMATION: &str = "bound the model by its perfect information relaxation";
 
 /// What the exact method proves of a model's cost in the time that it has, starting from a decision.
 pub(super) fn bound_of(model: Checked, start: Option<Vec<f64>>, options: &SearchOptions, clock: &Clock) -> Bound {
@@ -28,19 +28,19 @@ pub(super) fn bound_of(model: Checked, start: Option<Vec<f64>>, options: &Search
 
 /// The *perfect information* relaxation, if it says anything: each product of a variable and a component becomes a
 /// second-stage variable, which may take any value once ξ is known. What a decision rule does is one such choice.
-pub(super) fn with_foresight(model: &Checked, context: &Context, method: Method) -> Option<Checked> {
+pub(super) fn with_perfect_information(model: &Checked, context: &Context, method: Method) -> Option<Checked> {
     if method != Method::Exact || !context.problem.varies() {
         return None;
     }
-    let relaxed: Vec<Option<Chance>> = model.chances.iter().map(chance_with_foresight).collect();
-    (relaxed.iter().any(Option::is_some) && context.uses(Plugin::Foresight)).then(|| {
+    let relaxed: Vec<Option<Chance>> = model.chances.iter().map(with_free_products).collect();
+    (relaxed.iter().any(Option::is_some) && context.uses(Plugin::PerfectInformation)).then(|| {
         let chances = relaxed.into_iter().zip(&model.chances).map(|(own, stated)| own.unwrap_or(stated.clone()));
         Checked { chances: chances.collect(), ..model.clone() }
     })
 }
 
 /// There is none unless some product helps one condition and harms another, for otherwise it could meet them all.
-fn chance_with_foresight(chance: &Chance) -> Option<Chance> {
+fn with_free_products(chance: &Chance) -> Option<Chance> {
     let (mut products, mut rows, mut conditions) = (BTreeMap::new(), Vec::new(), Vec::new());
     for condition in &chance.conditions {
         let (mut own, mut normal) = (Vec::new(), Vec::new());

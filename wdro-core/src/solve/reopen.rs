@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::diagnosis::explained;
 use super::options::Options;
-use super::rounds::solve_checked;
+use super::route::solve_checked;
 use super::solution::{Outcome, Solution, Status};
 use super::staged::Staged;
 use super::start::Start;

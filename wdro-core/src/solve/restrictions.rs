@@ -11,7 +11,7 @@ use super::prepared::Prepared;
 use crate::error::Result;
 use crate::model::Checked;
 use crate::plugin::Plugin;
-use crate::search::{Context, starts_with_cvar};
+use crate::search::{Context, Integers, starts_with_cvar};
 
 /// With more coefficients than this in the samples' rows, the root of a tree takes seconds.
 const MANY_LOADS: usize = 100_000;
@@ -32,12 +32,14 @@ impl Restriction {
 
     pub fn applies(self, context: &Context, method: Method) -> bool {
         let conditions = || context.problem.blocks.iter().flat_map(|block| &block.conditions);
-        let lacks_cvar = method == Method::Exact && conditions().count() > 0 && !starts_with_cvar(context);
+        let has_box = conditions().any(|own| own.keeps_to_a_box());
+        // The solve without the box has tried the approximation in its turn.
+        let lacks_cvar = method == Method::Exact && conditions().count() > 0 && !has_box && !starts_with_cvar(context);
         let is_dense = context.has_levels() && conditions().map(|own| own.loads.len()).sum::<usize>() > MANY_LOADS;
         let is_first = is_dense && context.integers.is_empty();
         let has_use = match self {
-            Self::WithoutBox => conditions().any(|own| own.keeps_to_a_box()),
-            Self::CvarFirst => lacks_cvar && is_first && !Self::WithoutBox.applies(context, method),
+            Self::WithoutBox => has_box,
+            Self::CvarFirst => lacks_cvar && is_first,
             Self::CvarAtHalfTime => lacks_cvar && !is_first,
         };
         has_use && context.uses(Plugin::Restrictions)
@@ -61,8 +63,8 @@ impl Checked {
 }
 
 impl Attempts<'_> {
-    /// Offers the search a restriction's decision if that applies and has one, and returns it. Without a box it gets
-    /// half of the time. The CVaR approximation may take all of it, but ends once it cannot beat the incumbent.
+    /// Offers the search a restriction's decision if that applies and has one, and returns it. A convex program has no
+    /// decision until it is solved, so it may take all the time that is left. A tree gets half.
     pub(super) fn restrict(
         &self,
         restriction: Restriction,
@@ -72,18 +74,15 @@ impl Attempts<'_> {
         if !restriction.applies(context, self.method) {
             return Ok(None);
         }
-        let (model, options) = (self.model, &self.options.apart());
-        let hints = Hints { cutoff: context.cutoff() * prepared.scaling.objective.abs(), ..Hints::COLD };
-        let solution = match restriction {
-            Restriction::WithoutBox => solve_directly(
-                &Arc::new(model.without_boxes()),
-                self.method,
-                options,
-                &self.clock.share(2),
-                Hints::COLD,
-            ),
-            _ => solve_directly(&Arc::new(model.clone()), Method::Cvar, options, self.clock, hints),
+        let cutoff = context.cutoff() * prepared.scaling.objective.abs();
+        let (model, method) = match restriction {
+            Restriction::WithoutBox => (self.model.without_boxes(), self.method),
+            Restriction::CvarFirst | Restriction::CvarAtHalfTime => (self.model.clone(), Method::Cvar),
         };
+        let is_convex = method == Method::Cvar && context.class.integers == Integers::None;
+        let clock = if is_convex { self.clock.clone() } else { self.clock.share(2) };
+        let hints = Hints { cutoff, ..Hints::COLD };
+        let solution = solve_directly(&Arc::new(model), method, &self.options.apart(), &clock, hints);
         let decision = solution.ok().map(|solution| solution.decision);
         decision.iter().try_for_each(|decision| prepared.offer(context, decision))?;
         context.log(format_args!("done: {}", restriction.description()), f64::NEG_INFINITY);

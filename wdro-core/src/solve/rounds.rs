@@ -7,17 +7,15 @@ use std::time::Duration;
 use super::again::solve_again;
 use super::driver::solve_directly;
 use super::hints::Hints;
-use super::options::{Method, Options};
+use super::options::Method;
 use super::solution::{Solution, Status};
 use super::staged::staged_solution;
 use super::start::Start;
-use super::valuation::{MASTERS_SHARE, means};
+use super::valuation::MASTERS_SHARE;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::model::{Checked, Domain, Function, Kind};
-use crate::plugin::Plugin;
-use crate::recourse::{CutPool, Effort, Expansion, Finding, Purpose, warm_start};
-use crate::scip::check_version;
+use crate::recourse::{Effort, Expansion, Finding};
 use crate::search::{Bound, SearchOptions};
 use crate::tolerance::{FINEST_GAP, SAME_COST};
 
@@ -30,63 +28,7 @@ const FIRST_REACH: f64 = 1.0;
 const REACH_GROWTH: f64 = 4.0;
 const LAST_REACH: f64 = 1e12;
 
-/// Solves with no diagnosis of infeasibility.
-pub(crate) fn solve_checked(model: &Arc<Checked>, options: &Options, clock: &Clock, start: Start) -> Result<Solution> {
-    check_version()?;
-    solve_with_options(model, options.method, &options.for_search()?, clock, start)
-}
-
-pub(super) fn solve_with_options(
-    model: &Arc<Checked>,
-    method: Method,
-    options: &SearchOptions,
-    clock: &Clock,
-    start: Start,
-) -> Result<Solution> {
-    let Some(expansion) = Expansion::of(model, Purpose::Search, clock)? else {
-        return solve_after(start.earlier, model, method, options, clock, start.decision.as_deref());
-    };
-    let has_cuts = !expansion.cost_pools.is_empty();
-    let result = match expansion.is_hemmed() {
-        true => solve_within_boxes(model, expansion, method, options, clock, &start),
-        false => solve_expansion(model, expansion, method, options, clock, &start),
-    };
-    match result {
-        // No cuts show that a model is unbounded, and copies need no LP to agree with another.
-        Err(error @ (Error::Unbounded { .. } | Error::Solver { .. })) if has_cuts => {
-            let expansion = Expansion::of(model, Purpose::SearchWithCopies, clock)?.ok_or(error)?;
-            solve_expansion(model, expansion, method, options, clock, &start)
-        }
-        result => result,
-    }
-}
-
-/// Solves with the boxes left out first. That is far easier, and gives conditions, a start, and a decision to fall back
-/// on.
-fn solve_within_boxes(
-    model: &Arc<Checked>,
-    expansion: Expansion,
-    method: Method,
-    options: &SearchOptions,
-    clock: &Clock,
-    start: &Start,
-) -> Result<Solution> {
-    let open = Expansion::of(model, Purpose::SearchWithoutBoxes, clock)?;
-    let first = open.and_then(|open| solve_expansion(model, open, method, options, &clock.share(2), start).ok());
-    let Some(first) = first else { return solve_expansion(model, expansion, method, options, clock, start) };
-    let start = Start { decision: Some(first.decision.clone()), earlier: Some(&first) };
-    let (status, bound) = match solve_expansion(model, expansion, method, options, clock, &start) {
-        Ok(exact) if exact.cost() <= first.cost() || !clock.is_up() && exact.doubt().is_none() => return Ok(exact),
-        Ok(exact) => (exact.status(), exact.cost_bound()),
-        Err(Error::LimitReached { .. } | Error::Cancelled { .. }) => (Status::of_stop(clock), Bound::NONE),
-        Err(error @ Error::Unbounded { .. }) => return Err(error),
-        Err(_) => (first.status(), Bound::NONE),
-    };
-    let status = if status == Status::Unproven { first.status() } else { status };
-    Ok(first.concluded(status, bound, &options.tally, clock))
-}
-
-fn solve_expansion(
+pub(super) fn solve_expansion(
     model: &Arc<Checked>,
     mut expansion: Expansion,
     method: Method,
@@ -117,7 +59,7 @@ fn solve_expansion(
 }
 
 /// For a model that needs no expansion.
-fn solve_after(
+pub(super) fn solve_after(
     earlier: Option<&Solution>,
     model: &Arc<Checked>,
     method: Method,
@@ -139,44 +81,9 @@ pub(super) struct Rounds<'a> {
     pub best: Option<Solution>,
     /// On the objective times its sense's sign.
     pub bound: Bound,
-    start: Option<Vec<f64>>,
+    pub start: Option<Vec<f64>>,
     /// The last exact solution of a whole round, which may be that of an earlier solve.
     last: Option<Solution>,
-}
-
-/// Where a first decision comes from. No round's decision is safe until the last, so a solve that is cut short needs
-/// another.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Opening {
-    WarmStart,
-    Cvar,
-    WithoutSupport,
-    /// This follows a solve without the boxes.
-    WholeBoxes,
-}
-
-impl Opening {
-    pub fn of(expansion: &Expansion, method: Method, options: &SearchOptions) -> Option<Self> {
-        let is_exact = matches!(method, Method::Exact | Method::BigM);
-        if expansion.is_hemmed() {
-            Some(Self::WholeBoxes)
-        } else if is_exact && expansion.suits_a_warm_start() && options.uses(Plugin::BendersWarmStart) {
-            Some(Self::WarmStart)
-        } else if is_exact && expansion.generates_conditions() {
-            Some(Self::Cvar)
-        } else {
-            expansion.cost_pools.iter().any(|pool| pool.prohibitive_price().is_some()).then_some(Self::WithoutSupport)
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::WarmStart => "collect cuts in one tree of SCIP's, on a relaxation",
-            Self::Cvar => "solve the CVaR approximation, with the feasibility cuts that it needs",
-            Self::WithoutSupport => "solve with the losses' supports left out, which is safe",
-            Self::WholeBoxes => "solve with the box of the support left out, and for its worst corner, which are safe",
-        }
-    }
 }
 
 /// What a series of rounds solves.
@@ -234,7 +141,7 @@ impl Rounds<'_> {
         Ok(solution.concluded(status, self.bound, &self.options.tally, self.clock))
     }
 
-    fn is_within_gap(&self, solution: &Solution) -> bool {
+    pub(super) fn is_within_gap(&self, solution: &Solution) -> bool {
         self.is_near(solution, self.bound.value)
     }
 
@@ -245,73 +152,21 @@ impl Rounds<'_> {
     }
 
     /// Optimality cuts need a share of the gap.
-    fn gap_of_a_tree(&self) -> f64 {
+    pub(super) fn gap_of_a_tree(&self) -> f64 {
         self.options.gap * if self.expansion.cost_pools.is_empty() { 1.0 } else { MASTERS_SHARE }
     }
 
-    /// What comes before the rounds, which may make them needless.
-    fn open(&mut self, method: Method) -> Result<Option<Solution>> {
-        let Some(opening) = Opening::of(&self.expansion, method, self.options) else { return Ok(None) };
-        // Inherited conditions are often all that is needed.
-        if self.expansion.cut_pools.values().any(CutPool::has_found_conditions) && opening != Opening::WholeBoxes {
-            match self.round(method, Goal::Optimum, &self.clock.share(3)) {
-                Ok(Some(solution)) if solution.is_optimal() => return Ok(Some(solution)),
-                outcome => self.best = outcome.ok().flatten(),
-            }
-        }
-        self.find_a_first_decision(method, opening)?;
-        let Some(best) = &self.best else { return Ok(None) };
-        if self.bound.is_contradicted(best.cost(), best.cost() - self.options.gap * best.cost().abs()) {
-            self.bound = Bound::NONE;
-        }
-        Ok(self.best.clone().filter(|best| self.is_within_gap(best)))
-    }
-
-    fn find_a_first_decision(&mut self, method: Method, opening: Opening) -> Result<()> {
-        let clock = self.clock.share(2);
-        let point = match opening {
-            Opening::WarmStart => {
-                let options = SearchOptions { gap: self.gap_of_a_tree(), ..self.options.clone() };
-                let warmed = warm_start(&mut self.expansion, &options, means(self.options, self.clock))?;
-                self.bound = self.bound.best(warmed.bound);
-                warmed.point
-            }
-            Opening::Cvar | Opening::WithoutSupport | Opening::WholeBoxes => None,
-        };
-        let found = match (point, opening) {
-            (Some(point), _) => self.run(Method::Exact, Goal::Near(&point), self.clock),
-            (None, Opening::WithoutSupport) => self.run(method, Goal::WithoutSupport, self.clock),
-            (None, Opening::WholeBoxes) => return self.decide_on_whole_boxes(method, &clock),
-            (None, _) => self.run(Method::Cvar, Goal::Optimum, &clock),
-        };
-        found.into_iter().for_each(|solution| self.keep(solution));
-        Ok(())
-    }
-
-    fn decide_on_whole_boxes(&mut self, method: Method, clock: &Clock) -> Result<()> {
-        let stricter = |(&position, own): (&usize, &CutPool)| {
-            Some((position, if own.is_hemmed_by_a_box() { own.on_whole_box()? } else { own.clone() }))
-        };
-        let Some(stricter) = self.expansion.cut_pools.iter().map(stricter).collect() else { return Ok(()) };
-        let (stated, start) = (std::mem::replace(&mut self.expansion.cut_pools, stricter), self.start.clone());
-        let found = self.run(method, Goal::WithoutSupport, clock);
-        (self.expansion.cut_pools, self.start) = (stated, start);
-        if let Ok(solution) = found
-            && self.is_safe(&solution.decision, self.clock).unwrap_or(false)
-        {
-            self.keep(solution);
-        }
-        Ok(())
-    }
-
     /// Solves and adds conditions in turn, until a decision is safe.
-    fn run(&mut self, method: Method, goal: Goal, clock: &Clock) -> Result<Solution> {
+    pub(super) fn run(&mut self, method: Method, goal: Goal, clock: &Clock) -> Result<Solution> {
         let mut reach = FIRST_REACH;
         loop {
             match self.round(method, goal, clock) {
                 Ok(Some(solution)) => return Ok(solution),
                 // In a box a master is slow to prove its optimum, and quick to find a local one.
-                Ok(None) if matches!((method, goal), (Method::Exact, Goal::Optimum)) && self.expansion.is_hemmed() => {
+                Ok(None)
+                    if matches!((method, goal), (Method::Exact, Goal::Optimum))
+                        && self.expansion.generates_conditions_in_a_box() =>
+                {
                     self.run(method, Goal::Repair, clock).into_iter().for_each(|solution| self.keep(solution));
                 }
                 Ok(None) => {}
@@ -330,12 +185,12 @@ impl Rounds<'_> {
     }
 
     /// It must be safe.
-    fn keep(&mut self, solution: Solution) {
+    pub(super) fn keep(&mut self, solution: Solution) {
         self.best = self.best.take().into_iter().chain([solution]).min_by(|a, b| a.cost().total_cmp(&b.cost()));
     }
 
     /// There is no solution if the decision has called for more conditions.
-    fn round(&mut self, method: Method, goal: Goal, clock: &Clock) -> Result<Option<Solution>> {
+    pub(super) fn round(&mut self, method: Method, goal: Goal, clock: &Clock) -> Result<Option<Solution>> {
         let mut model = self.expansion.model();
         match goal {
             Goal::Optimum | Goal::WithoutSupport | Goal::Repair => {}
@@ -391,7 +246,7 @@ impl Rounds<'_> {
     }
 
     /// If it is not, there are new conditions.
-    fn is_safe(&mut self, x: &[f64], clock: &Clock) -> Result<bool> {
+    pub(super) fn is_safe(&mut self, x: &[f64], clock: &Clock) -> Result<bool> {
         let (extended, mut is_safe) = (clock.extended_by(GRACE), true);
         for cut_pool in self.expansion.cut_pools.values_mut() {
             let (known, clock) =

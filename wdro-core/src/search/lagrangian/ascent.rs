@@ -4,7 +4,7 @@
 use super::memory::Memory;
 use super::plane::{Plane, allowance};
 use super::saddle::Saddle;
-use super::step_map::{Fork, StepMap};
+use super::step_map::{Fork, LEAST_DOUBT, StepMap};
 use super::tangent::Tangent;
 use crate::error::Result;
 use crate::expr::Affine;
@@ -121,9 +121,11 @@ impl Ascent {
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), step_map.given_up(view, &saddle.point.sunk));
         let (sunk, prices) = (&saddle.point.sunk, &tangent.prices);
-        // Cuts are weak beside an open indicator.
-        let fork = step_map.fork_on_indicator(sunk, prices);
-        let fork = fork.or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level));
+        // Cuts are weak beside an open indicator, so any is split before the node is left to them.
+        let fork = step_map
+            .fork_on_indicator(sunk, prices, LEAST_DOUBT)
+            .or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level))
+            .or_else(|| step_map.fork_on_indicator(sunk, prices, f64::NEG_INFINITY));
         let indicated = (0..prices.len()).filter(|&level| view.block.conditions[level].indicator.is_some());
         let indicators = indicated.map(|level| step_map.at_ceiling(level, sunk).round() as i64).collect();
         self.memory = if row.is_some() { Memory::of(view, &step_map, &saddle.point) } else { Memory::default() };

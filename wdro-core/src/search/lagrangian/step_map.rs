@@ -12,7 +12,7 @@ use crate::reformulate::{Fate, Indicator, Step};
 use crate::search::node::BlockView;
 
 /// A step is branched on only if it is neither reached nor given up by this much.
-const LEAST_DOUBT: f64 = 0.05;
+pub(super) const LEAST_DOUBT: f64 = 0.05;
 
 /// Where to branch.
 pub(super) enum Fork {
@@ -130,11 +130,12 @@ impl StepMap {
         shares
     }
 
-    /// The open indicator that is most in doubt, weighed by the levels' prices.
-    pub fn fork_on_indicator(&self, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
-        let stake = |level: usize| (LEAST_DOUBT + 0.5 - (self.at_ceiling(level, sunk) - 0.5).abs()) * prices[level];
-        let open = self.open_indicators.iter().max_by(|a, b| stake(a.level).total_cmp(&stake(b.level)))?;
-        Some(Fork::Indicator { column: open.column })
+    /// Of the open indicators that are in this much doubt, the one that is most so, weighed by the levels' prices.
+    pub fn fork_on_indicator(&self, sunk: &[f64], prices: &[f64], least_doubt: f64) -> Option<Fork> {
+        let doubt = |own: &OpenIndicator| 0.5 - (self.at_ceiling(own.level, sunk) - 0.5).abs();
+        let stake = |own: &OpenIndicator| (LEAST_DOUBT + doubt(own)) * prices[own.level];
+        let doubtful = self.open_indicators.iter().filter(|own| doubt(own) >= least_doubt);
+        doubtful.max_by(|a, b| stake(a).total_cmp(&stake(b))).map(|own| Fork::Indicator { column: own.column })
     }
 
     /// The open step that is most in doubt, weighed by what sinking below it saves at the levels' prices.

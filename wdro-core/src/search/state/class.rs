@@ -66,7 +66,8 @@ impl Class {
             && base_lp.cones.is_empty()
             && options.uses(Plugin::LagrangianBound);
         let is_in_integers = |own: &SampledCondition| {
-            own.has_constant_normal() && own.base.entries.iter().all(|entry| columns.contains(&entry.column))
+            own.has_constant_normal()
+                && own.base.entries.iter().all(|entry| columns.binary_search(&entry.column).is_ok())
         };
         let is_enumerable = integers == Integers::Few
             && !problem.blocks.is_empty()

@@ -96,6 +96,7 @@ impl<'a> Worker<'a> {
                 return Ok(sequel);
             }
             let relaxed = self.relax(node, visit, early.is_some())?;
+            context.check_half_time()?;
             if relaxed == Relaxed::Unbounded && self.bounds_the_ray(node)? {
                 visit = Visit::Again;
                 continue;
@@ -172,6 +173,7 @@ impl<'a> Worker<'a> {
         if node.is_cut_off(context) {
             return Ok(Some(Sequel::Closed));
         }
+        context.check_half_time()?;
         let change = self.trim(node, visit)?;
         match branch::bisect(context, node) {
             Some(branching) => self.split(node, vec![branching]).map(Some),

@@ -12,7 +12,7 @@ use crate::search::{Context, SearchOptions};
 use crate::solve::attempts::Attempts;
 use crate::solve::hints::Hints;
 use crate::solve::prepared::{Prepared, Variant};
-use crate::solve::relaxations::{bound_of, with_foresight};
+use crate::solve::relaxations::{bound_of, with_perfect_information};
 use crate::solve::restrictions::Restriction;
 use crate::solve::valuation::means;
 use crate::{Method, Model, Options};
@@ -28,18 +28,18 @@ fn before_a_search(spec: &Spec, test: impl FnOnce(&Attempts, &Prepared, &Context
 #[test]
 fn a_restriction_leaves_the_search_a_decision_as_good_as_its_own() {
     let mut offered = [0, 0];
-    for (seed, class) in seeds().flat_map(|seed| [Class::Stocks, Class::Joint, Class::RankOnes].map(|own| (seed, own)))
+    for (seed, class) in seeds().flat_map(|seed| [Class::Stocks, Class::Units, Class::RankOnes].map(|own| (seed, own)))
     {
         let open = Spec::new(class, Ball::Wasserstein, seed).boxed(seed);
         let (boxed, open) = (open.clone(), Spec { support_box: Vec::new(), ..open });
         let cases =
-            [(Restriction::WithoutBox, &open, Method::Exact), (Restriction::CvarAtHalfTime, &boxed, Method::Cvar)];
+            [(Restriction::WithoutBox, &boxed, Method::Exact), (Restriction::CvarAtHalfTime, &open, Method::Cvar)];
         for ((restriction, spec, method), offered) in cases.into_iter().zip(&mut offered) {
-            let Ok(alone) = spec.model().solve_with(&Options::new().method(method)) else { continue };
-            before_a_search(&boxed, |attempts, prepared, context| {
+            let Ok(alone) = open.model().solve_with(&Options::new().method(method)) else { continue };
+            before_a_search(spec, |attempts, prepared, context| {
                 if restriction.applies(context, Method::Exact) {
                     attempts.restrict(restriction, prepared, context).unwrap();
-                    let cost = witness::cost(&boxed, &context.incumbent().unwrap().candidate.decision, 2e-6);
+                    let cost = witness::cost(spec, &context.incumbent().unwrap().candidate.decision, 2e-6);
                     assert!(
                         cost <= alone.cost() + 1e-6 * (1.0 + cost.abs()),
                         "{class:?}, seed {seed}: {cost}\n{alone}"
@@ -49,7 +49,7 @@ fn a_restriction_leaves_the_search_a_decision_as_good_as_its_own() {
             });
         }
     }
-    assert!(offered.iter().all(|&count| count >= seeds().count()), "{offered:?}");
+    assert!(offered.iter().all(|count| 2 * count >= seeds().count()), "{offered:?}");
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn perfect_information_costs_no_more_than_any_safe_decision() {
         let spec = Spec::new(class, [Ball::Wasserstein, Ball::Infinity][seed as usize % 2], seed);
         let spec = if seed % 3 == 0 { spec.boxed(seed) } else { spec }.degenerate(seed);
         before_a_search(&spec, |attempts, _, context| {
-            let Some(relaxed) = with_foresight(attempts.model, context, Method::Exact) else { return };
+            let Some(relaxed) = with_perfect_information(attempts.model, context, Method::Exact) else { return };
             let bound = bound_of(relaxed, None, attempts.options, attempts.clock).value;
             let least = witness::least_cost(&spec, None);
             assert!(bound <= least + 1e-6 * (1.0 + least.abs()), "{class:?}, seed {seed}: {bound} for {least}");

@@ -88,7 +88,7 @@ fn lending(seed: u64) -> Model {
         where stock[i] + short[i] + sum!(sent[j, i] - sent[i, j] for j in 0..DEPOTS) >= ξ[i] for i in 0..DEPOTS
     );
     let ball = Ambiguity::wasserstein(2.0, Norm::L1);
-    model.minimize(if seed % 2 == 0 {
+    model.minimize(if seed.is_multiple_of(2) {
         WorstCase::expectation([cost], ball)
     } else {
         WorstCase::cvar([cost], 0.5, ball)

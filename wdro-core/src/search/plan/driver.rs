@@ -16,6 +16,7 @@ use crate::search::heuristics::{descend, descend_inside, resume};
 use crate::search::lp::Snapshot;
 use crate::search::node::Node;
 use crate::search::propagate::Propagators;
+use crate::search::relaxation::{Patience, Relaxation};
 use crate::search::state::{Bound, Context, Fixing};
 use crate::search::tree::search;
 use crate::statistics::Phase;
@@ -65,7 +66,11 @@ impl<'a> Driver<'a> {
             Step::Repair(earlier) => self.is_repaired = resume(&mut self.subproblem, earlier)?,
             Step::Cvar => self.cvar = solve_cvar(&mut self.subproblem)?,
             Step::Propagate => self.root = Some(self.root()),
-            Step::LocalSearchInside => descend_inside(&mut self.subproblem)?,
+            Step::LocalSearchInside => {
+                let bound = self.bound_without_cuts()?;
+                descend_inside(&mut self.subproblem)?;
+                return Ok(bound);
+            }
             Step::LocalSearch(start) => {
                 self.subproblem.start_at(start)?;
                 descend(&mut self.subproblem, context.fixing_at(start))?;
@@ -116,6 +121,14 @@ impl<'a> Driver<'a> {
         #[cfg(test)]
         Known::all(context).below_the_cutoff().assert_kept_by("the root", [&root]);
         root
+    }
+
+    /// A first bound, for a step that may take all the time there is.
+    fn bound_without_cuts(&self) -> Result<Bound> {
+        let (mut root, mut relaxation) = (self.root_of_a_tree(), Relaxation::new(self.context)?);
+        relaxation.enter(&root)?;
+        relaxation.solve(&mut root, Patience::Rounds(0))?;
+        Ok(root.bound())
     }
 
     /// The first tree gets the LP that the starts have warmed up.

@@ -88,6 +88,8 @@ pub use wdro_macros::safety_set;
 /// | After `over` | [`Ambiguity`](crate::Ambiguity) |
 /// |---|---|
 /// | `wasserstein(θ, metric)`, `wasserstein_inf(θ, metric)` | a ball in a [`Norm`](crate::Norm) or [`Metric`](crate::Metric) |
+/// | `wasserstein_p(p, θ, metric)` | the same, where a move costs its length to the power p |
+/// | `moments()`, `gaussian()` | every distribution, or the normal one, with the samples' mean and covariance |
 /// | `empirical()` | the samples alone |
 /// | `kl(d)`, `chi_squared(d)`, `variation(d)` | a divergence ball; `kl(d, kde(h))` centres it on a [`Kde`](crate::Kde) |
 /// | `{ expression }` | any value, chosen at run time |
@@ -192,7 +194,7 @@ pub use wdro_macros::min;
 /// The worst-case mean of a loss, as a [`WorstCase`](crate::WorstCase): `E[max(pieces)] over wasserstein(θ, metric)`.
 ///
 /// The pieces are bi-affine, and are listed as the entries of [`norm!`] are. One piece needs no `max`. A piece may also
-/// add up [`max!`], [`abs!`] and [`recourse!`] terms. The ball may be `wasserstein_inf` too. `over empirical()` gives
+/// add up [`max!`], [`abs!`] and [`recourse!`] terms. The ball may be `wasserstein_inf` or of order 2 too. `over empirical()` gives
 /// the sample mean, which for one piece is linear and can be maximised too.
 ///
 /// ```

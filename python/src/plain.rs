@@ -167,6 +167,7 @@ pub struct Set(pub Ambiguity);
 #[derive(FromPyObject)]
 struct SetFields {
     kind: String,
+    order: f64,
     radius: f64,
     norm: f64,
     units: String,
@@ -185,7 +186,7 @@ impl FromPyObject<'_, '_> for Set {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let SetFields { kind, radius, norm, units, weights, around } = object.extract()?;
+        let SetFields { kind, order, radius, norm, units, weights, around } = object.extract()?;
         let metric = match units.as_str() {
             "plain" => Norm::Lp(norm).into(),
             "standardized" => Norm::Lp(norm).standardized(),
@@ -196,6 +197,9 @@ impl FromPyObject<'_, '_> for Set {
         let set = match kind.as_str() {
             "empirical" if radius == 0.0 => Ambiguity::empirical(),
             "wasserstein" => Ambiguity::wasserstein(radius, metric),
+            "moments" if radius == 0.0 => Ambiguity::moments(),
+            "gaussian" if radius == 0.0 => Ambiguity::gaussian(),
+            "wasserstein_p" => Ambiguity::wasserstein_p(order, radius, metric),
             "wasserstein_inf" => Ambiguity::wasserstein_inf(radius, metric),
             "kl" => Ambiguity::kl(radius),
             "chi_squared" => Ambiguity::chi_squared(radius),

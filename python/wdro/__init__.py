@@ -20,7 +20,7 @@ from wdro._errors import (
 from wdro._options import Method
 from wdro._results import Certificate, Evaluation, Evidence, LossCertificate, Status
 from wdro._samples import Samples
-from wdro._sets import Ambiguity, Kde, chi_squared, empirical, kl, variation, wasserstein, wasserstein_inf
+from wdro._sets import Ambiguity, Kde, chi_squared, empirical, gaussian, kl, moments, variation, wasserstein, wasserstein_inf, wasserstein_p
 from wdro._solution import Solution
 from wdro._tuning import Contiguous, Shuffled, Tuning, WalkForward
 
@@ -52,8 +52,11 @@ __all__ = [
     "__version__",
     "chi_squared",
     "empirical",
+    "gaussian",
     "kl",
+    "moments",
     "variation",
     "wasserstein",
     "wasserstein_inf",
+    "wasserstein_p",
 ]

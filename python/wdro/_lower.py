@@ -27,6 +27,7 @@ class Units(StrEnum):
 @dataclass(frozen=True)
 class PlainSet:
     kind: Kind
+    order: float
     radius: float
     norm: float
     units: Units
@@ -36,9 +37,9 @@ class PlainSet:
     @staticmethod
     def of(over: Ambiguity, vector: Vector) -> PlainSet:
         if over.units is None or isinstance(over.units, str):
-            return PlainSet(over.kind, over.radius, over.norm, Units(over.units or Units.PLAIN), [], over.around)
+            return PlainSet(over.kind, over.order, over.radius, over.norm, Units(over.units or Units.PLAIN), [], over.around)
         weights = by_column(over.units, vector.heading(), "units").tolist()
-        return PlainSet(over.kind, over.radius, over.norm, Units.WEIGHTED, weights, over.around)
+        return PlainSet(over.kind, over.order, over.radius, over.norm, Units.WEIGHTED, weights, over.around)
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,13 @@ Units: TypeAlias = "Literal['standardized', 'mahalanobis'] | Mapping[Hashable, f
 class Kind(StrEnum):
     EMPIRICAL = "empirical"
     WASSERSTEIN = "wasserstein"
+    WASSERSTEIN_P = "wasserstein_p"
     WASSERSTEIN_INF = "wasserstein_inf"
     KL = "kl"
     CHI_SQUARED = "chi_squared"
     VARIATION = "variation"
+    MOMENTS = "moments"
+    GAUSSIAN = "gaussian"
 
 
 @dataclass(frozen=True)
@@ -51,20 +54,28 @@ class Ambiguity:
     norm: float = 2.0
     units: Units = None
     around: Kde | None = None
+    order: float = 1.0
+
+    @property
+    def has_radius(self) -> bool:
+        """Whether it is a ball, as all sets are but `empirical()`, `moments()` and `gaussian()`."""
+        return self.kind not in (Kind.EMPIRICAL, Kind.MOMENTS, Kind.GAUSSIAN)
 
     def with_radius(self, radius: float) -> Ambiguity:
         """The same kind of set, of another size."""
-        if self.kind is Kind.EMPIRICAL and radius != 0:
-            raise InputError("`empirical()` has no radius to change; write `over=wasserstein(0.1)` instead", caller())
+        if not self.has_radius and radius != 0:
+            raise InputError(f"`{self}` has no radius to change; write `over=wasserstein(0.1)` instead", caller())
         return replace(self, radius=number(radius, "the radius"))
 
     def __repr__(self) -> str:
-        if self.kind is Kind.EMPIRICAL:
-            return "empirical()"
-        norm = f", norm={self.norm:g}" if self.kind in (Kind.WASSERSTEIN, Kind.WASSERSTEIN_INF) else ""
+        if not self.has_radius:
+            return f"{self.kind}()"
+        order = f"{self.order:g}, " if self.kind is Kind.WASSERSTEIN_P else ""
+        has_norm = self.kind in (Kind.WASSERSTEIN, Kind.WASSERSTEIN_P, Kind.WASSERSTEIN_INF)
+        norm = f", norm={self.norm:g}" if has_norm else ""
         units = "" if self.units is None else f", units={self.units!r}"
         around = "" if self.around is None else f", around={self.around!r}"
-        return f"{self.kind}({self.radius:g}{norm}{units}{around})"
+        return f"{self.kind}({order}{self.radius:g}{norm}{units}{around})"
 
 
 def empirical() -> Ambiguity:
@@ -80,6 +91,11 @@ def wasserstein(radius: float, norm: Norm = 2, *, units: Units = None) -> Ambigu
     (a number for each column, by label or by position).
     """
     return _with_distances(Kind.WASSERSTEIN, radius, norm, units)
+
+
+def wasserstein_p(order: float, radius: float, norm: Norm = 2, *, units: Units = None) -> Ambiguity:
+    """The same, where the mean of `distance ** order` is at most `radius ** order`. A worst case takes order 1 or 2."""
+    return replace(_with_distances(Kind.WASSERSTEIN_P, radius, norm, units), order=number(order, "the order"))
 
 
 def wasserstein_inf(radius: float, norm: Norm = 2, *, units: Units = None) -> Ambiguity:
@@ -100,6 +116,16 @@ def chi_squared(radius: float, *, around: Kde | None = None) -> Ambiguity:
 def variation(radius: float, *, around: Kde | None = None) -> Ambiguity:
     """The distributions within a variation distance of the samples, or of a kernel estimate."""
     return _divergence(Kind.VARIATION, radius, around)
+
+
+def moments() -> Ambiguity:
+    """Every distribution with the samples' mean and covariance. Several conditions get equal shares of the risk."""
+    return Ambiguity(Kind.MOMENTS, 0.0)
+
+
+def gaussian() -> Ambiguity:
+    """The normal distribution with the samples' mean and covariance. Several conditions get equal shares of the risk."""
+    return Ambiguity(Kind.GAUSSIAN, 0.0)
 
 
 def checked(over: object) -> Ambiguity:

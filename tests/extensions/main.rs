@@ -2,6 +2,8 @@
 
 mod losses;
 mod metrics;
+mod moments;
+mod orders;
 #[path = "../files/public.rs"]
 mod public;
 mod rsome;

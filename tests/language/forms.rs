@@ -97,6 +97,9 @@ fn every_ambiguity_set_is_its_plain_constructor() {
     let (chosen, weighted) = (Ambiguity::variation(0.2), Norm::L1.weighted([1.0, 2.0]));
     same!(Ambiguity::wasserstein(2.0, Norm::Lp(3.0)), wasserstein(2, Norm::Lp(3.0)));
     same!(Ambiguity::wasserstein(0.5, weighted.clone()), wasserstein(1 / 2, weighted));
+    same!(Ambiguity::wasserstein_p(2, 0.1, Norm::L1), wasserstein_p(2, 0.1, Norm::L1));
+    same!(Ambiguity::moments(), moments());
+    same!(Ambiguity::gaussian(), gaussian());
     same!(Ambiguity::wasserstein_inf(0.1, Metric::mahalanobis()), wasserstein_inf(0.1, Metric::mahalanobis()));
     same!(Ambiguity::kl(0.1).around(Kde::new(2.0)), kl(0.1, kde(2).seed(4)));
     same!(Ambiguity::chi_squared(0.1).around(Kde::new(0.3)), chi_squared(0.1, Kde::new(0.3)));

@@ -74,6 +74,7 @@ fn balls(unit: f64) -> [Ambiguity; 8] {
         Ambiguity::wasserstein(0.1 * unit, Norm::LInf),
         Ambiguity::wasserstein(0.1 * unit, Norm::L2),
         Ambiguity::wasserstein_inf(unit, Norm::L1),
+        Ambiguity::wasserstein_p(2, 0.3 * unit, Norm::L1),
         Ambiguity::wasserstein(0.1, Norm::L1.standardized()),
         Ambiguity::wasserstein(0.0, Norm::L1),
         Ambiguity::kl(0.02),

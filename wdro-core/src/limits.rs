@@ -24,6 +24,8 @@ pub(crate) const MAX_MATRIX_ORDER: usize = 10_000;
 pub(crate) const MAX_POLICY_TERMS: usize = 20_000_000;
 /// Solves in one cross-validation or sweep.
 pub(crate) const MAX_SOLVES: usize = 1_000_000;
+/// The order of a Wasserstein ball.
+pub(crate) const MAX_ORDER: f64 = 100.0;
 
 /// With no more integers than this, plain branching on them often ends before SCIP has got under way.
 pub(crate) const FEW_INTEGERS: usize = 12;

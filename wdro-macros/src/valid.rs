@@ -177,7 +177,7 @@ pub fn loss(loss: &Loss) -> Result<()> {
     }
     match &loss.ambiguity {
         Ambiguity::Named { name, .. }
-            if !["wasserstein", "wasserstein_inf", "empirical"].iter().any(|known| name == known) =>
+            if !["wasserstein", "wasserstein_p", "wasserstein_inf", "empirical"].iter().any(|known| name == known) =>
         {
             refuse(
                 name,
@@ -211,6 +211,9 @@ fn ambiguity(set: &Ambiguity) -> Result<()> {
         return refuse(radius, "the radius comes first; write `wasserstein(θ, Norm::L2)`");
     }
     match &**family {
+        Family::Transport { order: Some(order), .. } if literal(order).is_some_and(|order| order < 1.0) => {
+            refuse(order, "the order comes first, and is 1 or more; write `wasserstein_p(2, θ, Norm::L2)`")
+        }
         Family::Transport { metric, .. } => norm_name(metric),
         Family::Divergence { centre: Some(Centre::Kernel { bandwidth, .. }), .. }
             if literal(bandwidth).is_some_and(|bandwidth| bandwidth <= 0.0) =>

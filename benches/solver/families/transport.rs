@@ -7,8 +7,8 @@ use wdro::prelude::*;
 
 use super::normal;
 use crate::by_hand::{ByHand, Conditions, Cover};
-use crate::instances::Transport;
-use crate::row::{Guarantee, Instance, Row};
+use crate::instances::{Stated, Transport};
+use crate::row::{Guarantee, Instance, Row, Sense};
 
 const CENTRES: usize = 50;
 const RISK: f64 = 0.1;
@@ -23,6 +23,10 @@ pub fn generated() -> Vec<Row> {
         Row { seeds: 3, ..row(3000, 0.001) },
         row(1000, 0.02).with_big_m().quick(),
         clusters(80, 6),
+        of_order_two(150, 0.001),
+        of_order_two(150, 0.01),
+        of_order_two(150, 0.1),
+        of_order_two(1000, 0.01),
         Row { seeds: 3, ..row(30, 0.001).check() },
     ]
 }
@@ -31,6 +35,17 @@ fn row(samples: usize, radius: f64) -> Row {
     let guarantee = Guarantee { risk: RISK, radius, norm: Norm::L2 };
     let build = move |seed| Ok(instance(&Transport::uniform(CENTRES, samples, seed)?, guarantee));
     Row { seeds: 5, ..Row::new(format!("transport, N = {samples}, θ = {radius}"), build) }
+}
+
+/// No program stands for it, so it has no baseline.
+fn of_order_two(samples: usize, radius: f64) -> Row {
+    let build = move |seed| {
+        let transport = Transport::uniform(CENTRES, samples, seed)?;
+        let Stated { mut model, chance } = transport.state(RISK, radius);
+        model.set_ambiguity(chance, Ambiguity::wasserstein_p(2, radius, Norm::L2));
+        Ok(Instance { stated: model, ξ: transport.demand, sense: Sense::Minimize, by_hand: None })
+    };
+    Row { seeds: 5, ..Row::new(format!("transport, order 2, N = {samples}, θ = {radius}"), build) }
 }
 
 /// Each day is recorded several times, with a little noise.

@@ -8,7 +8,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
-use super::balls::{Adversary, Empirical, Geometry};
+use super::balls::{Adversary, Empirical, Geometry, Law};
 use super::ground::Ground;
 use super::risk::{Tail, check_radius};
 use super::set::{Ambiguity, Kde};
@@ -47,6 +47,10 @@ impl Ambiguity {
                 return Err(Fault::new(Mistake::Setting, message));
             }
         };
+        if matches!(geometry.adversary(), Adversary::KeepsMoments(_)) && vector.sample_count() < 2 {
+            let message = format!("`{}()` needs at least 2 samples, to have a covariance", geometry.name());
+            return Err(Fault::new(Mistake::NoSamples, message));
+        }
         let bandwidth = self.centre.map(|kde| kde.bandwidth);
         Ok(Ball {
             geometry,
@@ -64,7 +68,7 @@ impl Ball {
     /// Keeps moved mass within the bounds that a support puts on single components. A kernel's draws may lie outside
     /// those, and to a metric that mixes components they are no box.
     pub fn within(self, support: &[Form]) -> Self {
-        let applies = self.moves_mass() && self.bandwidth.is_none();
+        let applies = self.moves_mass() && self.bandwidth.is_none() && self.law().is_none();
         let support_box = applies.then(|| SupportBox::new(support, &self.ground, self.centre.dim())).flatten();
         Self { support_box: support_box.map(Arc::new), ..self }
     }
@@ -73,11 +77,16 @@ impl Ball {
         self.geometry.adversary()
     }
 
-    /// Whether the worst case can put mass where no sample is.
+    /// There is one if only the samples' mean and covariance count.
+    pub fn law(&self) -> Option<Law> {
+        if let Adversary::KeepsMoments(law) = self.adversary() { Some(law) } else { None }
+    }
+
+    /// Whether the worst case can choose to put mass where no sample is.
     pub fn moves_mass(&self) -> bool {
         match self.adversary() {
-            Adversary::Idle => false,
-            Adversary::SharesABudget | Adversary::MovesEach => true,
+            Adversary::Idle | Adversary::KeepsMoments(Law::Normal) => false,
+            Adversary::SharesABudget | Adversary::MovesEach | Adversary::KeepsMoments(Law::Any) => true,
             Adversary::Reweights(divergence) => divergence.finds_new_outcomes(),
         }
     }
@@ -86,11 +95,11 @@ impl Ball {
         self.adversary().has_distances()
     }
 
-    /// Whether the worst case spends a shared budget on moving samples. In every other ball it is enough to count them.
+    /// Whether the worst case spends a shared budget on moving samples.
     pub fn has_budget(&self) -> bool {
         match self.adversary() {
             Adversary::SharesABudget => self.radius > 0.0,
-            Adversary::Idle | Adversary::MovesEach | Adversary::Reweights(_) => false,
+            Adversary::Idle | Adversary::MovesEach | Adversary::Reweights(_) | Adversary::KeepsMoments(_) => false,
         }
     }
 
@@ -98,7 +107,7 @@ impl Ball {
     pub fn reach(&self) -> f64 {
         match self.adversary() {
             Adversary::MovesEach => self.radius,
-            Adversary::Idle | Adversary::SharesABudget | Adversary::Reweights(_) => 0.0,
+            Adversary::Idle | Adversary::SharesABudget | Adversary::Reweights(_) | Adversary::KeepsMoments(_) => 0.0,
         }
     }
 
@@ -111,12 +120,23 @@ impl Ball {
         self.radius * self.masses().total()
     }
 
+    /// What a move of this length takes from the budget, for each unit of mass.
+    pub fn cost(&self, length: f64) -> f64 {
+        self.ground.order().cost(length, self.radius)
+    }
+
+    /// The rate at which that grows with the length.
+    pub fn marginal_cost(&self, length: f64) -> f64 {
+        let order = self.ground.order().value();
+        order * (length / self.radius).powf(order - 1.0)
+    }
+
     /// A ball and a risk that leave a part of the samples all the tail and the budget that the whole has here. So they
     /// admit every decision that this ball does. All samples must count alike.
     pub fn relaxed_to(&self, part: &RandomVector, risk: f64) -> Option<(Self, f64)> {
         let (mut ball, count) = (Self { centre: part.clone(), ..self.clone() }, part.masses().total());
         let mass = if self.has_budget() {
-            ball.radius = self.budget() / count;
+            ball.radius = self.ground.order().length(self.budget() / count, self.radius);
             Tail::new(risk, self.masses()).mass()
         } else {
             // Half a sample more allows no other, however it is rounded.
@@ -128,12 +148,13 @@ impl Ball {
         (mass < count).then_some((ball, mass / count))
     }
 
-    /// How much mass a ball without a budget lets be unsafe, or `None` if even none is too much.
+    /// How much mass a ball without a budget lets be unsafe, or `None` if no count of samples makes a decision safe.
     pub fn allowance(&self, risk: f64) -> Option<f64> {
         let (masses, most) = (self.masses(), Tail::new(risk, self.masses()).whole());
         let divergence = match self.adversary() {
             Adversary::Reweights(divergence) => divergence,
             Adversary::Idle | Adversary::SharesABudget | Adversary::MovesEach => return Some(most),
+            Adversary::KeepsMoments(_) => return None,
         };
         let holds =
             |mass: f64| divergence.worst_case(mass / masses.total(), self.radius) <= risk * (1.0 + 0.5 * RISK_ROUNDING);

@@ -5,7 +5,6 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::ball::Ball;
-use super::balls::Adversary;
 use super::halfspace::{Boundary, HalfSpace, distances_in, signed_distances};
 use super::risk::Tail;
 
@@ -58,6 +57,9 @@ impl Certificate {
 
     /// The largest probability of an unsafe outcome under any distribution in the ambiguity set (the paper's
     /// Theorem 1). A value that exceeds the risk only by rounding, one part in 10¹², is given as the risk.
+    ///
+    /// Over `moments()` and `gaussian()` it is the sum of the conditions' own probabilities. With several conditions
+    /// that is only an upper bound.
     pub fn worst_case_violation(&self) -> f64 {
         self.violation
     }
@@ -98,12 +100,15 @@ impl Certificate {
     /// The largest radius at which this decision keeps to the risk (the paper's Theorem 2), or `None` if it fails even
     /// at radius 0.
     pub fn largest_radius(&self) -> Option<f64> {
+        if self.ball.law().is_some() {
+            return self.holds().then_some(0.0);
+        }
         let masses = self.ball.masses();
         let (tail, lost) = (Tail::new(self.risk, masses), masses.sum(self.unsafe_samples(&self.ball.centre)));
         if lost > tail.whole() {
             return None;
         }
-        let has_radius = self.ball.adversary() != Adversary::Idle;
+        let has_radius = self.ball.adversary().has_radius();
         Some(if has_radius && self.is_beyond_reach() { f64::INFINITY } else { self.ball.geometry.largest_radius(self) })
     }
 

@@ -42,6 +42,9 @@ impl Certificate {
     /// In a Wasserstein ball the nearest samples are moved onto the boundary of the safety set, the last of them only
     /// in part. Under `<=` the boundary is itself safe, and the worst case is the limit of moving them just past it. No
     /// point leaves the box of a declared support.
+    ///
+    /// The worst cases of `moments()` and `gaussian()` are not made by moving samples. For those two, this is only the
+    /// samples as they are.
     pub fn worst_case_distribution(&self) -> Distribution {
         let (centre, count, full) = (&self.ball.centre, self.slacks().len(), self.in_full());
         let stay = |sample| Haul { sample, length: 0.0, weight: centre.masses().share(&[sample]) };

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::norm::{Exponent, Metric, Units};
+use super::order::Order;
 use crate::data::RandomVector;
 use crate::error::{Fault, Mistake};
 use crate::expr::{Affine, Form, Slope};
@@ -20,6 +21,7 @@ const STANDARDIZED: &str = "standardized ";
 pub(crate) struct Ground {
     exponent: Exponent,
     inverse: Inverse,
+    order: Order,
     description: &'static str,
 }
 
@@ -39,7 +41,8 @@ pub(crate) struct Weight {
 }
 
 impl Ground {
-    pub const EUCLIDEAN: Self = Self { exponent: Exponent::TWO, inverse: Inverse::Identity, description: "" };
+    pub const EUCLIDEAN: Self =
+        Self { exponent: Exponent::TWO, inverse: Inverse::Identity, order: Order::ONE, description: "" };
 
     pub(super) fn new(metric: &Metric, vector: &RandomVector) -> Result<Self, Fault> {
         let exponent = metric.norm.exponent()?;
@@ -52,7 +55,7 @@ impl Ground {
             }
             Units::Mahalanobis => (Inverse::Lower(Arc::new(covariance_factor(vector)?)), "Mahalanobis "),
         };
-        Ok(Self { exponent, inverse, description })
+        Ok(Self { exponent, inverse, order: metric.order.checked()?, description })
     }
 
     /// A standardized norm has no unit for a constant component, which matters only if a form has that.
@@ -68,6 +71,10 @@ impl Ground {
 
     pub fn exponent(&self) -> Exponent {
         self.exponent
+    }
+
+    pub fn order(&self) -> Order {
+        self.order
     }
 
     /// How much of a component makes a move of length 1, unless the metric mixes components.
@@ -126,6 +133,7 @@ impl Ground {
         Self {
             exponent: Exponent::ONE,
             inverse,
+            order: self.order,
             description: if factor == 1.0 { self.description } else { "surrounding " },
         }
     }

@@ -7,7 +7,7 @@ use crate::text::number;
 /// The worst case of an `expectation!` or a `cvar!` at a decision.
 ///
 /// With no declared support it is a closed form: the samples' own value, plus the radius times the steepest slope of
-/// the loss. With one, a solver proposes multipliers for the support's faces, and the bound that they prove is worked
+/// the loss, or at order 2 the least of a convex function of one number. With one, a solver proposes multipliers for the support's faces, and the bound that they prove is worked
 /// out in closed form, so the solver's tolerance can make it a hair too high but never too low.
 #[derive(Clone, Debug)]
 pub struct LossCertificate {

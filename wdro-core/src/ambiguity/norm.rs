@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::order::Order;
 use crate::error::{Fault, Mistake};
 
 /// A p-norm.
@@ -21,12 +22,12 @@ pub enum Norm {
 impl Norm {
     /// The norm of `weights[k] · ξ[k]`: moving a component costs its weight for each unit. Weights must be positive.
     pub fn weighted(self, weights: impl IntoIterator<Item = f64>) -> Metric {
-        Metric { norm: self, units: Units::Weighted(weights.into_iter().collect()) }
+        Metric { units: Units::Weighted(weights.into_iter().collect()), ..self.into() }
     }
 
     /// The norm with each component counted in sample standard deviations (divisor N − 1).
     pub fn standardized(self) -> Metric {
-        Metric { norm: self, units: Units::Standardized }
+        Metric { units: Units::Standardized, ..self.into() }
     }
 
     pub(crate) fn exponent(self) -> Result<Exponent, Fault> {
@@ -45,6 +46,8 @@ impl Norm {
 pub struct Metric {
     pub(super) norm: Norm,
     pub(super) units: Units,
+    /// Only a ball sets it.
+    pub(super) order: Order,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,13 +61,13 @@ pub(super) enum Units {
 impl Metric {
     /// The Mahalanobis norm √(ξᵀΣ⁻¹ξ) of the sample covariance Σ (divisor N − 1), which must not be singular.
     pub fn mahalanobis() -> Self {
-        Self { norm: Norm::L2, units: Units::Mahalanobis }
+        Self { units: Units::Mahalanobis, ..Norm::L2.into() }
     }
 }
 
 impl From<Norm> for Metric {
     fn from(norm: Norm) -> Self {
-        Self { norm, units: Units::Plain }
+        Self { norm, units: Units::Plain, order: Order::ONE }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Risks and radii, and the mass of samples that a risk stands for.
 
+use super::order::Order;
 use crate::data::Masses;
 use crate::error::{Fault, Mistake};
 use crate::limits::check_number;
@@ -49,9 +50,20 @@ impl Tail {
     }
 
     /// Takes in that no two samples are further apart than `diameter`. None then lies further than that below the
-    /// threshold, which is therefore at most `diameter + budget / mass`.
-    pub fn within(self, diameter: f64, budget: f64) -> Self {
-        Self { rise: self.rise.max(budget / (diameter + budget / self.mass) * (1.0 - SAFETY)), ..self }
+    /// threshold, which is therefore at most `diameter` past where a ball of this radius could move the whole tail.
+    pub fn within(self, diameter: f64, radius: f64, order: Order, masses: &Masses) -> Self {
+        let farthest = diameter + radius * order.root(masses.total() / self.mass);
+        let rise = masses.total() * (radius / farthest).powf(order.value()) * (1.0 - SAFETY);
+        Self { rise: self.rise.max(rise).max(f64::EPSILON * masses.total()), ..self }
+    }
+
+    /// A ball's budget, in the currency in which a move as long as the [greatest threshold](Self::farthest) costs its
+    /// length. No shorter move costs more than its length, so at a higher order the rule of order 1 is a relaxation.
+    pub fn budget(self, radius: f64, order: Order, masses: &Masses) -> f64 {
+        match order.is_higher() {
+            true => self.rise * radius * order.root(masses.total()) / order.root(self.rise),
+            false => radius * masses.total(),
+        }
     }
 
     pub fn mass(self) -> f64 {

@@ -1,6 +1,6 @@
 //! The ambiguity sets that a user can name after `over`.
 
-use super::balls::{ALL, Adversary, Geometry};
+use super::balls::{ALL, Geometry};
 use super::norm::Metric;
 use crate::error::{Fault, Mistake};
 
@@ -22,14 +22,21 @@ impl Ambiguity {
         self
     }
 
-    /// The radius, which is 0 for [`empirical`](Self::empirical).
+    /// The radius, which is 0 for a set that [has none](Self::has_radius).
     pub fn radius(&self) -> f64 {
         self.radius
     }
 
+    /// Whether it is a ball, as all sets are but [`empirical`](Self::empirical), [`moments`](Self::moments) and
+    /// [`gaussian`](Self::gaussian).
+    pub fn has_radius(&self) -> bool {
+        self.geometry.adversary().has_radius()
+    }
+
     pub(crate) fn set_radius(&mut self, radius: f64) -> Result<(), Fault> {
-        if self.geometry.adversary() == Adversary::Idle && radius != 0.0 {
-            let message = "`empirical()` has no radius to change; write `over wasserstein(θ, Norm::L2)` instead";
+        if !self.has_radius() && radius != 0.0 {
+            let name = self.geometry.name();
+            let message = format!("`{name}()` has no radius to change; write `over wasserstein(θ, Norm::L2)` instead");
             return Err(Fault::new(Mistake::Radius, message));
         }
         self.radius = radius;

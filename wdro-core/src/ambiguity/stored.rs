@@ -3,8 +3,9 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::balls::{ALL, Adversary};
+use super::balls::{ALL, Geometry, WassersteinP};
 use super::norm::{Metric, Norm, Units};
+use super::order::Order;
 use super::set::{Ambiguity, Kde};
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +25,8 @@ enum Named {
 #[serde(deny_unknown_fields)]
 struct StoredSet {
     kind: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    order: Option<f64>,
     radius: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     norm: Option<StoredNorm>,
@@ -104,6 +107,7 @@ impl From<&Ambiguity> for StoredSet {
         let kernel = centre.map(|Kde { bandwidth, draws, seed }| Kernel { bandwidth, draws, seed });
         Self {
             kind: geometry.name().to_owned(),
+            order: metric.as_ref().map(|own| own.order).filter(|order| order.is_higher()).map(Order::value),
             radius: *radius,
             norm: metric.as_ref().map(|own| own.norm.into()),
             units,
@@ -115,7 +119,7 @@ impl From<&Ambiguity> for StoredSet {
 impl TryFrom<StoredSet> for Ambiguity {
     type Error = String;
 
-    fn try_from(StoredSet { kind, radius, norm, units, kernel }: StoredSet) -> Result<Self, String> {
+    fn try_from(StoredSet { kind, order, radius, norm, units, kernel }: StoredSet) -> Result<Self, String> {
         let Some(geometry) = ALL.into_iter().find(|geometry| geometry.name() == kind) else {
             return Err(format!(
                 "unknown kind of set {kind:?}, expected one of {}",
@@ -134,7 +138,13 @@ impl TryFrom<StoredSet> for Ambiguity {
                 return Err("Mahalanobis units need the norm 2".to_owned());
             }
         };
-        if geometry.adversary() == Adversary::Idle && radius != 0.0 {
+        let metric = match (kind == WassersteinP.name(), order, metric) {
+            (true, Some(order), Some(metric)) if order != 1.0 => Some(Metric { order: Order(order), ..metric }),
+            (true, ..) => return Err(format!("a set of kind {kind:?} needs an order above 1")),
+            (false, Some(_), _) => return Err(format!("a set of kind {kind:?} has no order")),
+            (false, None, metric) => metric,
+        };
+        if !geometry.adversary().has_radius() && radius != 0.0 {
             return Err(format!("a set of kind {kind:?} has a radius of 0"));
         }
         let centre = kernel.map(|Kernel { bandwidth, draws, seed }| Kde { bandwidth, draws, seed });

@@ -32,11 +32,16 @@ impl RandomVector {
         Covariance { of: self.clone(), matrix: OnceLock::new() }
     }
 
-    /// The second pass takes out the rounding of the first, so that a constant component is its own mean.
     pub(crate) fn mean_of(&self, component: usize) -> f64 {
-        let (column, masses) = (self.column(component), self.masses());
+        self.mean_among(self.column(component))
+    }
+
+    /// The mean of one value for each sample. The second pass takes out the rounding of the first, so that a constant
+    /// is its own mean.
+    pub(crate) fn mean_among(&self, values: &[f64]) -> f64 {
+        let masses = self.masses();
         let about = |centre: f64| {
-            let moments = column.iter().enumerate().map(|(sample, value)| masses.of(sample) * (value - centre));
+            let moments = values.iter().enumerate().map(|(sample, value)| masses.of(sample) * (value - centre));
             centre + moments.sum::<f64>() / masses.total()
         };
         about(about(0.0))
@@ -44,13 +49,30 @@ impl RandomVector {
 
     /// The standard deviation of a component, unless it is the same in every sample.
     pub(crate) fn deviation(&self, component: usize) -> Option<f64> {
-        let (column, mean) = (self.column(component), self.mean_of(component));
-        if column.iter().all(|&value| value == column[0]) {
-            return self.0.captions.whole.as_ref()?.deviation(component);
+        self.deviation_of(self.column(component)).or_else(|| self.0.captions.whole.as_ref()?.deviation(component))
+    }
+
+    /// The same of one value for each sample.
+    pub(crate) fn deviation_of(&self, values: &[f64]) -> Option<f64> {
+        if values.iter().all(|&value| value == values[0]) {
+            return None;
         }
+        let mean = self.mean_among(values);
         let squares =
-            column.iter().enumerate().map(|(sample, value)| self.masses().of(sample) * (value - mean).powi(2));
+            values.iter().enumerate().map(|(sample, value)| self.masses().of(sample) * (value - mean).powi(2));
         Some((squares.sum::<f64>() / self.divisor()).sqrt()).filter(|&deviation| deviation > 0.0)
+    }
+
+    /// A matrix `D` with a row for each sample, whose `DᵀD` is the covariance of these components.
+    pub(crate) fn deviations(&self, components: &[usize]) -> DMatrix<f64> {
+        let (mut deviations, divisor) = (self.samples().select_columns(components), self.divisor());
+        let factor = |sample: usize, _| (self.masses().of(sample) / divisor).sqrt();
+        let factors = DVector::from_fn(self.sample_count(), factor);
+        for (&component, mut column) in components.iter().zip(deviations.column_iter_mut()) {
+            column.add_scalar_mut(-self.mean_of(component));
+            column.component_mul_assign(&factors);
+        }
+        deviations
     }
 
     /// What makes a variance unbiased.
@@ -66,16 +88,9 @@ impl Covariance {
         DMatrix::clone(self)
     }
 
-    /// A matrix `D` with a row for each sample, whose `DᵀD` is the covariance.
+    /// [`RandomVector::deviations`] of all components.
     pub(crate) fn deviations(&self) -> DMatrix<f64> {
-        let (mut deviations, divisor) = (self.of.samples().clone(), self.of.divisor());
-        let factor = |sample: usize, _| (self.of.masses().of(sample) / divisor).sqrt();
-        let factors = DVector::from_fn(self.of.sample_count(), factor);
-        for (component, mut column) in deviations.column_iter_mut().enumerate() {
-            column.add_scalar_mut(-self.of.mean_of(component));
-            column.component_mul_assign(&factors);
-        }
-        deviations
+        self.of.deviations(&Vec::from_iter(0..self.of.dim()))
     }
 }
 

@@ -6,7 +6,7 @@ use std::panic::Location;
 use crate::ambiguity::{Certificate, Strictness, Tail, cost_of_moving};
 use crate::data::{Ranked, ranked};
 use crate::error::Result;
-use crate::model::{ChanceId, Condition};
+use crate::model::{Chance, ChanceId, Condition};
 use crate::solve::{Solution, foreign};
 use crate::text::{abridged, number, plain};
 
@@ -88,7 +88,7 @@ impl Solution {
         let mut conditions = Vec::new();
         for (m, condition) in chance.conditions.iter().enumerate() {
             clock.check()?;
-            let side = Side::new(certificate, m, condition, &self.decision);
+            let side = Side::new(certificate, m, chance, &self.decision);
             is_near.iter_mut().zip(&side.distances).for_each(|(near, d)| *near |= *d <= farthest + side.tolerance);
             let breaks = |&&i: &&usize| side.distances[i] < -side.tolerance || side.distances[i] <= slacks[i];
             conditions.push(ExplainedCondition {
@@ -137,17 +137,13 @@ struct Side {
     /// Infinite if the condition does not involve the random vector at this decision, or holds on all of the support.
     distances: Vec<f64>,
     tolerance: f64,
-    /// For such a condition, whether it holds with nothing to spare.
+    /// For such a condition, and for one that has a share of the risk to itself, whether it has nothing to spare.
     is_tight_row: Option<bool>,
 }
 
 impl Side {
-    fn new(
-        certificate: &Certificate,
-        position: usize,
-        Condition { slack, strictness, .. }: &Condition,
-        x: &[f64],
-    ) -> Self {
+    fn new(certificate: &Certificate, position: usize, chance: &Chance, x: &[f64]) -> Self {
+        let Condition { slack, strictness, .. } = &chance.conditions[position];
         let (half, ball) = (&certificate.set[position], &certificate.ball);
         let distances: Vec<f64> = (0..ball.centre.sample_count()).map(|i| half.distance_in(ball, i)).collect();
         let magnitude = slack.base.magnitude_at(x);
@@ -160,7 +156,9 @@ impl Side {
         let mean = distances.iter().map(|distance| distance.abs()).sum::<f64>() / distances.len() as f64;
         let share = if *strictness == Strictness::Strict && !ball.has_budget() { STRICT } else { CANCELLATION };
         let tolerance = TIE * mean + share * magnitude / ball.ground.dual_norm(&half.normal);
-        Self { distances, tolerance, is_tight_row: None }
+        let own_risk = chance.risk / chance.uncertain_conditions() as f64;
+        let is_tight_row = ball.law().map(|law| law.violation(half, &ball.centre) >= (1.0 - 10.0 * TIE) * own_risk);
+        Self { distances, tolerance, is_tight_row }
     }
 
     /// Moves the boundary inwards by the tolerance, and judges the constraint again.
@@ -168,11 +166,12 @@ impl Side {
         let (ball, tighter) = (&certificate.ball, self.distances.iter().map(|distance| distance - self.tolerance));
         match (self.is_tight_row, headroom) {
             (Some(is_tight), _) => is_tight,
-            (None, &Headroom::Budget { tail, cost, last }) => {
-                let slacks = tighter.zip(certificate.slacks()).map(|(own, slack)| slack.min(own));
+            (None, &Headroom::Budget { tail, cost, last, farthest }) => {
+                let slacks = tighter.zip(certificate.slacks()).map(|(own, slack)| ball.cost(slack.min(own)));
                 let after = cost_of_moving(slacks, ball.masses(), tail);
                 // A constraint that is exactly tight may miss its budget by rounding, whichever condition is moved.
-                cost - after > 0.1 * last * self.tolerance.min(cost) && after < ball.budget()
+                cost - after > 0.1 * last * (self.tolerance * ball.marginal_cost(farthest)).min(cost)
+                    && after < ball.budget()
             }
             (None, Headroom::Count { lost, allowance }) => {
                 let is_lost = |own: &Ranked| own.value <= ball.reach() || lost.binary_search(&own.sample).is_ok();
@@ -184,8 +183,8 @@ impl Side {
 
 /// How near a decision is to failing its chance constraint.
 enum Headroom {
-    /// What it costs to carry the risk's share of the samples to the boundary, and the mass of the last that goes.
-    Budget { tail: Tail, cost: f64, last: f64 },
+    /// What it costs to carry the risk's share of the samples to the boundary, and the mass and the distance of the last that goes.
+    Budget { tail: Tail, cost: f64, last: f64, farthest: f64 },
     /// The samples that are unsafe or within reach of it, and how much may be.
     Count { lost: Vec<usize>, allowance: f64 },
 }
@@ -195,8 +194,10 @@ impl Headroom {
         let (ball, risk) = (&certificate.ball, certificate.risk());
         if ball.has_budget() {
             let (masses, tail) = (ball.masses(), Tail::new(risk, ball.masses()));
-            let last = masses.portions(ranked(certificate.distances()), tail.mass()).last().map_or(0.0, |own| own.mass);
-            return Self::Budget { tail, cost: cost_of_moving(certificate.distances(), masses, tail), last };
+            let portions = masses.portions(ranked(certificate.distances()), tail.mass());
+            let (last, farthest) = portions.last().map_or((0.0, 0.0), |own| (own.mass, own.value));
+            let cost = portions.iter().map(|own| own.mass * ball.cost(own.value)).sum();
+            return Self::Budget { tail, cost, last, farthest };
         }
         let lost = certificate.within_reach();
         Self::Count { lost, allowance: ball.allowance(risk).unwrap_or(0.0) }

@@ -69,6 +69,13 @@ role!(
     [N: Number] N: |number| number.into_f64()
 );
 role!(
+    BallOrder -> f64,
+    "the order of a ball must be one number, fixed before solving",
+    "this is `{Self}`",
+    "write `wasserstein_p(2, 0.05, Norm::L2)`",
+    [N: Number] N: |number| number.into_f64()
+);
+role!(
     Risk -> f64,
     "a risk or probability must be one number, fixed before solving",
     "this is `{Self}`",

@@ -8,13 +8,14 @@ use nalgebra::DMatrix;
 use super::checked::{
     Atom, Chance, Checked, Condition, Family, Function, Label, Loss, RandomPart, Requirement, Weighted,
 };
+use super::combinations::{why_no_chance, why_no_loss};
 use super::handles::{ChanceId, Handles};
 use super::names::Names;
 use super::place::{Place, numbered};
 use super::shape::Shape;
 use super::stage::Stage;
 use super::support::Region;
-use crate::ambiguity::{Adversary, Ambiguity, Ball, check_risk};
+use crate::ambiguity::{Ambiguity, Ball, check_risk};
 use crate::data::RandomVector;
 use crate::description::{
     self as stated, Description, Domain, Expression, Key, LinearTerm, Measure, Relation, Samples, Sense, Variables,
@@ -276,12 +277,8 @@ impl Validator {
         ball.ground
             .check_measures(&vector, pieces.iter().chain(entangled(&recourse, &support)))
             .map_err(|fault| fault.at(&origin))?;
-        match ball.adversary() {
-            Adversary::Idle | Adversary::SharesABudget | Adversary::MovesEach => {}
-            Adversary::Reweights(_) => {
-                let message = format!("{name} is over {ball}; write `over wasserstein(θ, norm)` or `over empirical()`");
-                return Err(Error::unsupported(message, stated_at));
-            }
+        if let Some(message) = why_no_loss(&name, &ball, recourse.as_deref()) {
+            return Err(Error::unsupported(message, stated_at));
         }
         let (label, Ball { geometry, radius, ground, .. }) = (Label { name, origin }, ball);
         Ok(Loss { id, label, pieces, recourse, measure, vector, geometry, radius, ground, support })
@@ -303,6 +300,9 @@ impl Validator {
         let Distribution { vector, ball, support } = self.distribution(vector, &ambiguity, stated_at)?;
         let forms = conditions.iter().map(|condition| &condition.slack).chain(entangled(&recourse, &support));
         ball.ground.check_measures(&vector, forms).map_err(|fault| fault.at(stated_at))?;
+        if let Some(message) = why_no_chance(&place.name(), &ball, risk, recourse.as_deref()) {
+            return Err(Error::unsupported(message, stated_at));
+        }
         let (ChanceId { id, member }, label, ball) =
             (handle, Label { name: place.name(), origin }, ball.within(&support.faces));
         Ok(Chance { id, member, label, place, conditions, recourse, risk, vector, ball, support })

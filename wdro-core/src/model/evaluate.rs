@@ -51,6 +51,11 @@ impl Chance {
         Certificate::new(self.half_spaces(x), self.ball.clone(), self.risk)
     }
 
+    /// How many of its conditions involve the random vector.
+    pub fn uncertain_conditions(&self) -> usize {
+        self.conditions.iter().filter(|condition| !condition.slack.normal.is_empty()).count()
+    }
+
     /// The safety set of a decision.
     pub fn half_spaces(&self, x: &[f64]) -> Vec<HalfSpace> {
         let half = |condition: &Condition| HalfSpace::new(&condition.slack, condition.strictness, &self.ball.ground, x);

@@ -2,6 +2,7 @@
 
 mod check;
 mod checked;
+mod combinations;
 mod compare;
 mod evaluate;
 mod handles;

@@ -82,11 +82,12 @@ impl<'a> DistanceEstimates<'a> {
         let (mut moved, mut budget) = (0.0, ball.budget());
         for sample in self.nearest_first() {
             let (depth, mass) = (self.distances[sample].max(0.0), masses.of(sample));
-            if mass * depth > budget {
-                let is_met = moved + budget / depth <= self.chance.risk * masses.total() * (1.0 + ROUGH);
+            let cost = ball.cost(depth);
+            if mass * cost > budget {
+                let is_met = moved + budget / cost <= self.chance.risk * masses.total() * (1.0 + ROUGH);
                 return Need { depth, is_met };
             }
-            (moved, budget) = (moved + mass, budget - mass * depth);
+            (moved, budget) = (moved + mass, budget - mass * cost);
         }
         Need { depth: f64::INFINITY, is_met: false }
     }

@@ -122,7 +122,7 @@ pub(crate) fn warm_start(expansion: &mut Expansion, options: &SearchOptions, mea
     Ok(Warmed { point: warm_start.best, bound })
 }
 
-/// The row that a condition with a constant normal asks for, were it the only one.
+/// The row that a condition with a constant normal asks for, were it the only one. A ball of higher order asks more.
 fn quantile(chance: &Chance, slack: &Form) -> Affine {
     let (ball, samples) = (&chance.ball, chance.ball.centre.sample_count());
     if slack.normal.iter().any(|slope| !slope.value.is_constant()) {
@@ -131,7 +131,7 @@ fn quantile(chance: &Chance, slack: &Form) -> Affine {
     let random = Form { base: Affine::default(), normal: slack.normal.clone() };
     let slacks = ranked((0..samples).map(|sample| random.at(&[], &ball.centre, sample)));
     let (masses, length) = (ball.masses(), ball.ground.steepness(slack));
-    let level = if ball.has_budget() && length > 0.0 {
+    let level = if ball.has_budget() && !ball.ground.order().is_higher() && length > 0.0 {
         level_withstanding(slacks, masses, Tail::new(chance.risk, masses).mass(), ball.budget() * length)
     } else {
         ball.reach() * length - masses.quantile(slacks, ball.allowance(chance.risk).unwrap_or(0.0))

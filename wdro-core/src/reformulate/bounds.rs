@@ -47,9 +47,10 @@ impl BlockBounds {
         let below = block.rule.most_below();
         let window = match block.rule {
             Rule::Count { .. } => Interval::point(0.0),
-            Rule::Budget { tail, budget } if block.normals.is_empty() => {
-                Interval::new(budget / tail.mass(), if budget > 0.0 { tail.farthest(budget) } else { f64::INFINITY })
-            }
+            Rule::Budget { tail, budget } if block.normals.is_empty() => Interval::new(
+                block.length_costing(budget / tail.mass()),
+                if budget > 0.0 { tail.farthest(budget) } else { f64::INFINITY },
+            ),
             Rule::Budget { .. } => Interval::new(block.least_threshold, f64::INFINITY),
         };
         let quantiles = block.conditions.iter().map(|condition| match condition.has_constant_normal() {

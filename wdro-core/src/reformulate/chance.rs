@@ -11,7 +11,7 @@ use super::parallel::{Bundle, Parallel};
 use super::problem::{Block, Guard, Rule};
 use super::sampling::{rooms, sampled};
 use super::shared_norm::Signature;
-use crate::ambiguity::{Adversary, Ball, Strictness, SupportBox, Tail, Weight};
+use crate::ambiguity::{Adversary, Ball, Order, Strictness, SupportBox, Tail, Weight};
 
 use crate::expr::{Affine, Entry, Interval, Slope};
 use crate::limits::FEW_INTEGERS;
@@ -37,6 +37,12 @@ impl Lowering {
         }
         match (self.treatment, uncertain.len()) {
             (_, 0) => {}
+            (_, count) if let Some(law) = chance.ball.law() => {
+                let score = law.score(chance.risk / count as f64);
+                for (m, condition) in uncertain.iter().enumerate() {
+                    self.with_score(format!("{name}.alone[{m}]"), condition, &chance.ball.centre, score);
+                }
+            }
             (Treatment::Bonferroni, count) => uncertain.iter().enumerate().for_each(|(m, condition)| {
                 self.block(format!("{name}.alone[{m}]"), &chance.ball, &[condition], chance.risk / count as f64);
             }),
@@ -65,6 +71,11 @@ impl Lowering {
         matches!(self.treatment, Treatment::Exact | Treatment::Bonferroni)
     }
 
+    /// The CVaR approximation of any order is one of order 1.
+    fn order(&self, ball: &Ball) -> Order {
+        if ball.has_budget() && self.treatment != Treatment::Cvar { ball.ground.order() } else { Order::ONE }
+    }
+
     fn support_box<'a>(&self, ball: &'a Ball) -> Option<&'a SupportBox> {
         ball.support_box.as_deref().filter(|_| self.takes_shortcuts() && self.target != Target::Program)
     }
@@ -86,10 +97,10 @@ impl Lowering {
         if ball.reach() > 0.0 {
             self.absorb_reach(&name, ball, &mut signed);
         } else if ball.has_budget() {
-            if let (Rule::Budget { tail, .. }, [_, _, ..], []) = (rule, conditions, &bundles[..]) {
-                self.replace_box(&name, ball, tail, conditions, &mut signed);
+            if let ([_, _, ..], []) = (conditions, &bundles[..]) {
+                self.replace_box(&name, ball, rule, conditions, &mut signed);
             }
-            normals = self.shared_normals(&mut signed);
+            normals = self.shared_normals(&mut signed, self.order(ball));
         }
 
         let mut conditions: Vec<SampledCondition> = signed.into_iter().map(|signed| signed.condition).collect();
@@ -111,6 +122,7 @@ impl Lowering {
                 samples: ball.centre.sample_count(),
                 masses: ball.masses().clone(),
                 rule,
+                order: self.order(ball),
                 conditions,
                 bundles,
                 normals,
@@ -121,13 +133,13 @@ impl Lowering {
     }
 
     /// Writes the box of the support with indicators, if the block is then no longer bilinear.
-    fn replace_box(&mut self, name: &str, ball: &Ball, tail: Tail, stated: &[&Condition], signed: &mut [Signed]) {
+    fn replace_box(&mut self, name: &str, ball: &Ball, rule: Rule, stated: &[&Condition], signed: &mut [Signed]) {
         let boxed = (0..signed.len()).filter(|&m| signed[m].condition.is_bilinear());
         let enough = |m: usize| Some((m, Indicator::enough_for(stated[m], ball, signed[m].signature.size)?));
         let Some(boxed) = boxed.map(enough).collect::<Option<Vec<_>>>() else { return };
         if signed.iter().all(|own| own.condition.has_constant_normal()) {
             for (m, enough) in boxed {
-                self.indicate(format!("{name}.on_whole_box[{m}]"), &mut signed[m].condition, enough, ball, tail);
+                self.indicate(format!("{name}.on_whole_box[{m}]"), &mut signed[m].condition, enough, ball, rule);
             }
         }
     }
@@ -153,7 +165,7 @@ impl Lowering {
     fn confine(&mut self, cover: usize, condition: &SampledCondition, ball: &Ball, rule: Rule) {
         let Highest { steps, quantile } = condition.highest(ball.masses(), rule.most_below());
         let highest = steps.first().map_or(quantile, |step| step.height);
-        let farthest = if let Rule::Budget { tail, budget } = rule { tail.farthest(budget) } else { 0.0 };
+        let farthest = rule.farthest();
         let top = highest + farthest + SAFETY * (highest.abs() + farthest);
         let range = Interval::new(quantile, top).over(condition.base.entries[0].value);
         self.problem.program.columns[cover].domain = Domain::between(range.lower, range.upper);
@@ -162,18 +174,23 @@ impl Lowering {
     fn rule(&self, ball: &Ball, conditions: &[&Condition], risk: f64) -> Option<Rule> {
         let (masses, mut tail) = (ball.masses(), Tail::new(risk, ball.masses()));
         if ball.has_budget() {
+            // Where order 1 stands in for a higher one, Jensen's inequality makes this smaller radius safe.
+            let (order, risk) = (self.order(ball), tail.mass() / masses.total());
+            let radius = ball.radius * (order.root(risk) / ball.ground.order().root(risk));
             // With weights, what is left of the tail can be so little that it hardly bounds the threshold.
             if !masses.are_even() {
                 let components = conditions.iter().flat_map(|own| &own.slack.normal).map(|slope| slope.component);
-                tail = tail.within(ball.ground.diameter(&ball.centre, &components.collect()), ball.budget());
+                tail = tail.within(ball.ground.diameter(&ball.centre, &components.collect()), radius, order, masses);
             }
-            return Some(Rule::Budget { tail, budget: ball.budget() });
+            return Some(Rule::Budget { tail, budget: tail.budget(radius, order, masses) });
         }
         let allowed = ball.allowance(risk)?;
         Some(match ball.adversary() {
             _ if self.treatment != Treatment::Cvar || allowed < masses.lightest() => Rule::Count { allowed },
             Adversary::Reweights(_) => Rule::Budget { tail: Tail::new(allowed / masses.total(), masses), budget: 0.0 },
-            Adversary::Idle | Adversary::SharesABudget | Adversary::MovesEach => Rule::Budget { tail, budget: 0.0 },
+            Adversary::Idle | Adversary::SharesABudget | Adversary::MovesEach | Adversary::KeepsMoments(_) => {
+                Rule::Budget { tail, budget: 0.0 }
+            }
         })
     }
 
@@ -201,12 +218,13 @@ impl Lowering {
     }
 
     /// The vectors that one length must cover. If none will do, each varying condition gets a gauge of its own instead.
-    fn shared_normals(&self, signed: &mut [Signed]) -> Vec<Vec<Affine>> {
+    /// So it does at a higher order, whose threshold must be a distance.
+    fn shared_normals(&self, signed: &mut [Signed], order: Order) -> Vec<Vec<Affine>> {
         if signed.iter().all(|signed| signed.condition.has_constant_normal()) {
             return Vec::new();
         }
         let is_alike = |other: &Signed| other.signature.matches(&signed[0].signature) && !other.condition.is_bilinear();
-        if self.treatment != Treatment::Cvar && !signed.iter().all(is_alike) {
+        if self.treatment != Treatment::Cvar && (order.is_higher() || !signed.iter().all(is_alike)) {
             for Signed { condition, .. } in signed {
                 if !condition.has_constant_normal() && !condition.is_bilinear() {
                     condition.gauge = Gauge::Own;

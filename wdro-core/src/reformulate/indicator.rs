@@ -6,7 +6,8 @@
 
 use super::condition::{Gauge, Highest, SampledCondition};
 use super::lower::Lowering;
-use crate::ambiguity::{Ball, Tail, Weight};
+use super::problem::Rule;
+use crate::ambiguity::{Ball, Weight};
 use crate::expr::{Affine, Entry};
 use crate::model::{Condition, Domain};
 use crate::tolerance::SAFETY;
@@ -47,7 +48,7 @@ impl Lowering {
         condition: &mut SampledCondition,
         enough: f64,
         ball: &Ball,
-        tail: Tail,
+        rule: Rule,
     ) {
         condition.gauge = Gauge::Common;
         let program = &mut self.problem.program;
@@ -55,8 +56,8 @@ impl Lowering {
         if greatest < enough - SAFETY * enough.abs() {
             return;
         }
-        let Highest { steps, quantile } = condition.highest(ball.masses(), tail.below());
-        let (highest, farthest) = (steps.first().map_or(quantile, |step| step.height), tail.farthest(ball.budget()));
+        let Highest { steps, quantile } = condition.highest(ball.masses(), rule.most_below());
+        let (highest, farthest) = (steps.first().map_or(quantile, |step| step.height), rule.farthest());
         let (column, least) = (program.add_column(name.clone(), Domain::BINARY), quantile.min(enough));
         let asked = Affine::new(vec![Entry::new(column, enough - least)], least);
         self.guard(name, Affine::combine([(1.0, &condition.base), (-1.0, &asked)]), condition.strictness);

@@ -8,6 +8,8 @@
 //!
 //! by Lagrangian duality on the transport budget and on the support. The conditional value-at-risk is the least
 //! `τ + E[max(loss − τ, 0)]/risk`, which is a mean of the same kind. `support.rs` says which samples share their γ.
+//!
+//! At order 2 the norm is not limited by λ. Its square times `θ/4λ` is added to the piece instead.
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use super::abbreviations::{Abbreviations, SHORT};
 use super::convex::add_norm;
 use super::support::{Charge, Class, Detail, charged_for_rooms, classes, faces};
 use super::units::power_of_two;
+use crate::ambiguity::Exponent;
 use crate::data::RandomVector;
 use crate::expr::{Affine, Entry, Form};
 use crate::model::{Domain, Loss, Measure};
@@ -101,13 +104,12 @@ impl<'a> Plan<'a> {
             let (Class { samples, rooms }, mut pieces) = (&columns.classes[position], Vec::new());
             for (l, (piece, charges)) in loss.pieces.iter().zip(columns.charges(position, Affine::column)).enumerate() {
                 let charged = loss.charged(piece, &charges);
-                if let Some(price) = &price {
-                    let (name, entries) =
-                        (format!("{name}.slope[{prefix}{l}]"), loss.ground.dual_entries(&charged.normal));
-                    add_norm(program, &name, loss.ground.dual_exponent(), &entries, price);
-                }
+                let slope = format!("{name}.slope[{prefix}{l}]");
+                let lift =
+                    price.as_ref().map(|price| priced(program, &slope, loss, &charged, price)).unwrap_or_default();
                 let mut piece = rooms.as_ref().map_or(charged, |rooms| charged_for_rooms(piece, &charges, rooms));
-                piece.base = Affine::combine(quantile.iter().map(|own| (-1.0, own)).chain([(1.0, &piece.base)]));
+                let quantile_terms = quantile.iter().map(|own| (-1.0, own));
+                piece.base = Affine::combine(quantile_terms.chain([(1.0, &piece.base), (1.0, &lift)]));
                 if samples.len() > SHORT && loss.pieces.len() + usize::from(quantile.is_some()) > 1 {
                     let slopes = piece.normal.iter_mut().map(|slope| &mut slope.value);
                     for (k, term) in [&mut piece.base].into_iter().chain(slopes).enumerate() {
@@ -126,6 +128,25 @@ impl<'a> Plan<'a> {
         }
         LossColumns { value: Affine::combine(parts.iter().map(|part| (1.0, part))), ..columns }
     }
+}
+
+/// What a sample's best move adds to a piece, at this price of moving. At order 1 the price must make that nothing.
+fn priced(program: &mut Program, name: &str, loss: &Loss, piece: &Form, price: &Affine) -> Affine {
+    let (exponent, entries) = (loss.ground.dual_exponent(), loss.ground.dual_entries(&piece.normal));
+    if !loss.ground.order().is_higher() {
+        add_norm(program, name, exponent, &entries, price);
+        return Affine::default();
+    }
+    if entries.is_empty() {
+        return Affine::default();
+    }
+    let mut column = |role: &str| Affine::column(program.add_column(format!("{name}.{role}"), Domain::NONNEGATIVE));
+    let (slope, gain) = (column("length"), column("gain"));
+    add_norm(program, name, exponent, &entries, &slope);
+    // slope² ≤ 4·gain·price, as a second-order cone.
+    let with_price = |sign: f64| Affine::combine([(1.0, &gain), (sign, price)]);
+    add_norm(program, &format!("{name}.cone"), Exponent::TWO, &[slope, with_price(-1.0)], &with_price(1.0));
+    gain.times(loss.radius)
 }
 
 /// `Σ_i w_i·max_l piece_l(x, ξ_i) / mass` over some samples. Each way to write it returns an expression that is at

@@ -12,6 +12,7 @@ mod implied;
 mod indicator;
 mod loss;
 mod lower;
+mod moments;
 mod parallel;
 mod parts;
 mod presolve;

@@ -6,7 +6,7 @@ use super::condition::SampledCondition;
 use super::facing::Facing;
 use super::loss::LossColumns;
 use super::parallel::Bundle;
-use crate::ambiguity::{Exponent, Strictness, Tail};
+use crate::ambiguity::{Exponent, Order, Strictness, Tail};
 use crate::data::{Lowest, Masses, ranked};
 use crate::expr::{Affine, Interval};
 use crate::program::Program;
@@ -46,6 +46,8 @@ pub(crate) struct Block {
     pub samples: usize,
     pub masses: Masses,
     pub rule: Rule,
+    /// Above 1, the budget is spent on each slack's [cost](Self::cost), and the rule as it stands is a relaxation.
+    pub order: Order,
     pub conditions: Vec<SampledCondition>,
     pub bundles: Vec<Bundle>,
     /// Vectors whose dual norms the length ν must cover. With none, ν is 1.
@@ -107,6 +109,14 @@ impl Rule {
             Self::Count { allowed } => allowed,
         }
     }
+
+    /// The greatest threshold that it can need, where ν is 1.
+    pub fn farthest(self) -> f64 {
+        match self {
+            Self::Budget { tail, budget } => tail.farthest(budget),
+            Self::Count { .. } => 0.0,
+        }
+    }
 }
 
 impl Block {
@@ -135,9 +145,20 @@ impl Block {
         !self.conditions.iter().all(SampledCondition::has_constant_normal)
     }
 
-    /// Whether any condition has a gauge of its own, or stands for a bundle. The block's threshold is then a distance.
+    /// What a move of this length takes from the budget.
+    pub fn cost(&self, length: f64) -> f64 {
+        self.order.cost(length, self.rule.farthest())
+    }
+
+    /// The length of the move that takes this much.
+    pub fn length_costing(&self, cost: f64) -> f64 {
+        self.order.length(cost, self.rule.farthest())
+    }
+
+    /// Whether its order is above 1, or any condition has a gauge of its own or stands for a bundle. The block's
+    /// threshold is then a distance.
     pub fn is_bilinear(&self) -> bool {
-        !self.bundles.is_empty() || self.conditions.iter().any(SampledCondition::is_bilinear)
+        self.order.is_higher() || !self.bundles.is_empty() || self.conditions.iter().any(SampledCondition::is_bilinear)
     }
 
     /// The length ν at a point.
@@ -190,11 +211,11 @@ impl Block {
         let Rule::Budget { tail, budget } = self.rule else { return (next?.value >= 0.0).then_some(0.0) };
         let (mut need, mut rise) = (budget * length, tail.mass());
         for own in within.into_iter().chain(next) {
-            let threshold = (need / rise).max(self.least_threshold);
+            let threshold = self.length_costing(need / rise).max(self.least_threshold);
             if rise > 0.0 && threshold <= own.value {
                 return Some(threshold);
             }
-            need -= self.masses.of(own.sample) * own.value.max(0.0);
+            need -= self.masses.of(own.sample) * self.cost(own.value.max(0.0));
             rise -= self.masses.of(own.sample);
         }
         None

@@ -69,21 +69,25 @@ impl SampledCondition {
 
     /// For a constant normal: the least base at which the condition alone meets a budget.
     pub(super) fn least_base(&self, ball: &Ball, tail: Tail, budget: f64) -> f64 {
-        let masses = ball.masses();
-        let mut enough = level_withstanding(ranked(self.offsets.iter().copied()), masses, tail.mass(), budget);
-        if self.rooms().is_none() {
+        let (masses, order, farthest) = (ball.masses(), ball.ground.order(), tail.farthest(budget));
+        let mut enough = match order.is_higher() {
+            true => farthest - self.offsets.iter().copied().fold(f64::INFINITY, f64::min),
+            false => level_withstanding(ranked(self.offsets.iter().copied()), masses, tail.mass(), budget),
+        };
+        if self.rooms().is_none() && !order.is_higher() {
             return enough;
         }
         // Box faces only lengthen the ways, and those grow with the base, so bisection finds the least that will do.
         let alone = Self { base: Affine::default(), ..self.clone() };
-        let (facing, farthest) = (Facing::new(&alone, ball.ground.dual_exponent(), &[], 1.0), tail.farthest(budget));
+        let facing = Facing::new(&alone, ball.ground.dual_exponent(), &[], 1.0);
         let mut short = self.highest(masses, tail.below()).quantile;
         while let Some(base) = Some(short.midpoint(enough)).filter(|&base| short < base && base < enough) {
             let distance = |(sample, offset): (usize, &f64)| match base + offset {
                 slack if slack >= farthest => slack,
                 slack => facing.distance(sample, slack),
             };
-            let cost = cost_of_moving(self.offsets.iter().enumerate().map(distance), masses, tail);
+            let costs = self.offsets.iter().enumerate().map(|own| order.cost(distance(own), farthest));
+            let cost = cost_of_moving(costs, masses, tail);
             *(if cost >= budget { &mut enough } else { &mut short }) = base;
             if enough - short <= f64::EPSILON * budget / tail.mass() {
                 break;

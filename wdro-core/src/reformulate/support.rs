@@ -49,11 +49,13 @@ fn is_box(loss: &Loss) -> bool {
     loss.support.faces.iter().all(|face| face.normal.len() == 1) && loss.ground.unit(0).is_some()
 }
 
-/// In a box under the 1-norm, each component moves to its box face or not at all, and which does not depend on the
+/// In a box under the 1-norm and at order 1, each component moves to its box face or not at all, and which does not depend on the
 /// sample.
 pub(super) fn classes(loss: &Loss, faces: &[Vec<usize>], detail: Detail) -> Vec<Class> {
     let count = loss.vector.sample_count();
-    let is_separable = is_box(loss) && (loss.ground.exponent() == Exponent::ONE || loss.vector.dim() == 1);
+    let is_separable = is_box(loss)
+        && !loss.ground.order().is_higher()
+        && (loss.ground.exponent() == Exponent::ONE || loss.vector.dim() == 1);
     if is_separable || faces.iter().all(Vec::is_empty) {
         vec![Class { samples: (0..count).collect(), rooms: None }]
     } else if detail == Detail::Full || count <= 2 * CLASSES {

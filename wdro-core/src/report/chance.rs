@@ -37,6 +37,9 @@ impl Solution {
         let (chance, certificate) = (&self.model.chances[position], &self.certificates[position]);
         page.heading(2, &format!("Chance constraint: {}", chance.label.name));
         page.paragraph(&format!("Certified in closed form over {}.", certificate.ball));
+        if chance.shares_its_risk() {
+            page.paragraph("Each condition gets an equal share of the risk, so this is safe but may be conservative.");
+        }
         if let Some(cause) = self.why_support_is_ignored(position) {
             page.paragraph(&format!(
                 "The declared support is not used in full, so this is safe but may be conservative. Mass may leave it, since {cause}."

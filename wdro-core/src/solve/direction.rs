@@ -8,7 +8,7 @@ use crate::ambiguity::{Ball, Certificate};
 use crate::error::Result;
 use crate::model::{Chance, Evaluated};
 use crate::search::{Breach, Candidate, Verdict};
-use crate::tolerance::{DIRECTION_MARGIN, LEAST_RATE, SOLVE_ROUNDING};
+use crate::tolerance::{DIRECTION_MARGIN, LEAST_RATE, RISK_ROUNDING, SOLVE_ROUNDING};
 
 impl Prepared<'_> {
     pub fn verdict_on_direction(&self, from: &Candidate, point: &[f64]) -> Result<Verdict> {
@@ -53,6 +53,11 @@ fn stays_safe(chance: &Chance, x: &[f64], rates: &Chance, direction: &[f64]) -> 
         if base.at(direction) < -SOLVE_ROUNDING * base.magnitude_at(direction) {
             return false;
         }
+    }
+    if let Some(law) = chance.ball.law() {
+        let violation = |half| law.violation(half, &chance.ball.centre);
+        let worst = at_start.iter().zip(&far_out).map(|(start, far)| violation(start).max(violation(far)));
+        return worst.sum::<f64>() <= chance.risk * (1.0 + RISK_ROUNDING);
     }
     if Certificate::new([at_start.clone(), far_out.clone()].concat(), chance.ball.clone(), chance.risk).holds() {
         return true;

@@ -91,11 +91,18 @@ fn tighten_certificates(model: &Checked, candidate: &mut Candidate, clock: &Cloc
 }
 
 impl Chance {
+    /// Whether it is held to Bonferroni's inequality, whatever the method.
+    pub(crate) fn shares_its_risk(&self) -> bool {
+        self.ball.law().is_some() && self.uncertain_conditions() > 1
+    }
+
     /// Why the constraint guards against mass where the declared support rules it out, if it does.
     pub(super) fn why_support_is_ignored(&self, method: Method) -> Option<String> {
         let Self { ball, support, .. } = self;
         Some(match &ball.why_no_support_box {
-            _ if !ball.moves_mass() || ball.radius == 0.0 || support.is_everything() => return None,
+            _ if !ball.moves_mass() || support.is_everything() => return None,
+            _ if ball.law().is_some() => format!("`{}()` knows only a mean and a covariance", ball.geometry.name()),
+            _ if ball.radius == 0.0 => return None,
             Some(cause) => cause.to_string(),
             _ if !support.is_box() => "that is not a box".to_owned(),
             _ if ball.bandwidth.is_some() => "the ball is around a kernel estimate".to_owned(),
@@ -116,10 +123,18 @@ fn conservatism(model: &Checked, method: Method) -> Option<String> {
         ));
     }
     model.chances.iter().find_map(|chance| {
-        let (name, cause) = (&chance.label.name, chance.why_support_is_ignored(method)?);
+        let name = &chance.label.name;
+        if chance.shares_its_risk() {
+            return Some(format!(
+                "no decision meets {name} when each of its conditions gets an equal share of the risk, as it does over \
+                 `{}()`; the model itself may have one",
+                chance.ball.geometry.name()
+            ));
+        }
+        let cause = chance.why_support_is_ignored(method)?;
+        let hint = if chance.ball.radius > 0.0 { "; a smaller radius may help" } else { "" };
         Some(format!(
-            "no decision meets {name} when mass may leave the declared support, as it can here since {cause}; a \
-             smaller radius may help"
+            "no decision meets {name} when mass may leave the declared support, as it can here since {cause}{hint}"
         ))
     })
 }

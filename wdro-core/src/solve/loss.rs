@@ -18,6 +18,43 @@ pub(super) struct Appraisal {
     pub is_understated: bool,
 }
 
+/// A loss's pieces, with no variables, for some of its samples.
+struct Pieces<'a> {
+    forms: Vec<Form>,
+    /// How fast a move can raise each.
+    slopes: Vec<f64>,
+    samples: &'a [usize],
+}
+
+impl Pieces<'_> {
+    fn steepest(&self) -> f64 {
+        self.slopes.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// With what a move gains on each, by its slope.
+    fn raised(&self, gain: impl Fn(f64) -> f64) -> Vec<Form> {
+        let mut forms = self.forms.clone();
+        forms.iter_mut().zip(&self.slopes).for_each(|(form, &slope)| form.base.constant += gain(slope));
+        forms
+    }
+}
+
+/// The least value of a convex function between 0 and `end`, by golden-section search.
+fn least_of_convex(end: f64, function: impl Fn(f64) -> f64) -> f64 {
+    const STEPS: usize = 60;
+    const SHORTER_PART: f64 = 0.381_966_011_250_105;
+    let (mut near, mut best, mut far) = (0.0, SHORTER_PART * end, end);
+    let mut least = function(best);
+    for _ in 0..STEPS {
+        let trial = best + SHORTER_PART * (far - best);
+        match function(trial) {
+            value if value < least => (near, best, least) = (best, trial, value),
+            _ => (near, far) = (trial, near),
+        }
+    }
+    least
+}
+
 impl Measure {
     /// The mean of the outcomes, or of their worst share.
     pub(crate) fn of(self, masses: &Masses, outcomes: impl IntoIterator<Item = Ranked>) -> f64 {
@@ -37,30 +74,49 @@ impl Loss {
         let loss = self.at(x);
         let all: Vec<usize> = (0..loss.vector.sample_count()).collect();
         let empirical = loss.measure(loss.outcomes(&loss.pieces, &all));
-        let premium = loss.premium(loss.steepest(&loss.pieces));
-        let mut certificate = LossCertificate { worst_case: empirical + premium, empirical };
+        let unhindered = match loss.ground.order().is_higher() {
+            true => loss.worst_case_of(&[loss.pieces_on(loss.pieces.clone(), &all)]),
+            false => empirical + loss.premium(loss.pieces_on(loss.pieces.clone(), &all).steepest()),
+        };
+        let mut certificate = LossCertificate { worst_case: unhindered, empirical };
         if !columns.has_multipliers() {
             return Appraisal { certificate, is_understated: false };
         }
 
-        let (mut outcomes, mut as_written, mut steepest) = (Vec::new(), Vec::new(), 0.0_f64);
+        let (mut charged, mut as_written) = (Vec::new(), Vec::new());
         for (position, class) in columns.classes.iter().enumerate() {
             let charges = columns.charges(position, |column| Affine::constant(multiplier(column).max(0.0)));
             let pieces = || loss.pieces.iter().zip(&charges);
-            let charged: Vec<Form> = pieces().map(|(piece, charges)| loss.charged(piece, charges)).collect();
-            outcomes.extend(loss.outcomes(&charged, &class.samples));
-            steepest = steepest.max(loss.steepest(&charged));
+            let own = loss.pieces_on(pieces().map(|(piece, own)| loss.charged(piece, own)).collect(), &class.samples);
             if let Some(rooms) = &class.rooms {
-                let relaxed: Vec<Form> = pieces().map(|(piece, own)| charged_for_rooms(piece, own, rooms)).collect();
-                as_written.extend(loss.outcomes(&relaxed, &class.samples));
+                let forms = pieces().map(|(piece, own)| charged_for_rooms(piece, own, rooms)).collect();
+                as_written.push(Pieces { forms, slopes: own.slopes.clone(), ..own });
             }
+            charged.push(own);
         }
-        let worst_case = certificate.worst_case.min(loss.measure(outcomes) + loss.premium(steepest));
+        let worst_case = unhindered.min(loss.worst_case_of(&charged));
         certificate.worst_case = worst_case.max(empirical);
         let is_understated = columns.is_relaxed()
-            && worst_case - loss.measure(as_written) - loss.premium(steepest)
-                > COARSE_SUPPORT * (empirical.abs() + premium);
+            && worst_case - loss.worst_case_of(&as_written)
+                > COARSE_SUPPORT * (empirical.abs() + unhindered - empirical);
         Appraisal { certificate, is_understated }
+    }
+
+    fn pieces_on<'a>(&self, forms: Vec<Form>, samples: &'a [usize]) -> Pieces<'a> {
+        Pieces { slopes: forms.iter().map(|piece| self.ground.steepness(piece)).collect(), forms, samples }
+    }
+
+    /// With no support. At order 2 any price of moving gives a bound, and that bound is convex in the price.
+    fn worst_case_of(&self, classes: &[Pieces]) -> f64 {
+        let steepest = classes.iter().map(Pieces::steepest).fold(0.0, f64::max);
+        let at_price = |price: f64, gain: &dyn Fn(f64) -> f64| {
+            let outcomes = classes.iter().flat_map(|own| self.outcomes(&own.raised(gain), own.samples));
+            self.measure(outcomes) + self.premium(price)
+        };
+        if !self.ground.order().is_higher() || self.premium(steepest) == 0.0 {
+            return at_price(steepest, &|_| 0.0);
+        }
+        least_of_convex(steepest, |price| at_price(price, &|slope| self.radius * slope * slope / (4.0 * price)))
     }
 
     /// A model with no variables, whose optimum is the worst case at a decision.
@@ -90,10 +146,6 @@ impl Loss {
             outcomes.iter_mut().zip(values).for_each(|(outcome, value)| outcome.value = outcome.value.max(value));
         }
         outcomes
-    }
-
-    fn steepest(&self, pieces: &[Form]) -> f64 {
-        pieces.iter().map(|piece| self.ground.steepness(piece)).fold(0.0, f64::max)
     }
 
     pub(super) fn measure(&self, outcomes: impl IntoIterator<Item = Ranked>) -> f64 {

@@ -109,6 +109,7 @@ fn size_of(model: &Checked) -> String {
 
 fn kind_of(block: &Block) -> &'static str {
     match (block.is_bilinear(), block.varies()) {
+        _ if block.order.is_higher() => "a ball of higher order",
         (true, _) => "bilinear",
         (false, true) => "random coefficients",
         (false, false) => "random right-hand sides",

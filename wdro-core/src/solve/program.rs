@@ -57,6 +57,14 @@ impl Model {
 pub(super) fn check_conic(model: &Checked, problem: &Problem) -> Result<()> {
     let Some(block) = problem.blocks.iter().find(|block| block.is_bilinear()) else { return Ok(()) };
     let label = &model.chances[block.chance].label;
+    if block.order.is_higher() {
+        let message = format!(
+            "{} is over `wasserstein_p`, so no mixed-integer conic program stands for it. Solving by `Method::Exact` \
+             needs none, and `Method::Cvar` has a program that is safe",
+            label.name
+        );
+        return Err(Error::unsupported(message, &label.origin));
+    }
     let message = format!(
         "{} is a joint constraint whose conditions multiply the random vector by decisions in different ways, so their \
          normals share no dual norm, and no mixed-integer conic program stands for it. Solving by `Method::Exact` needs \

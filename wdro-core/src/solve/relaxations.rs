@@ -61,7 +61,7 @@ fn with_free_products(chance: &Chance) -> Option<Chance> {
     }
     let (entries, mut helps) = (|| rows.iter().flat_map(|row| &row.own.entries), vec![false; products.len()]);
     entries().for_each(|entry| helps[entry.column] |= entry.value > 0.0);
-    if !entries().any(|entry| entry.value < 0.0 && helps[entry.column]) {
+    if chance.ball.law().is_some() || !entries().any(|entry| entry.value < 0.0 && helps[entry.column]) {
         return None;
     }
     let (mut names, mut ball) = (Names::default(), chance.ball.clone());
@@ -70,6 +70,18 @@ fn with_free_products(chance: &Chance) -> Option<Chance> {
     // A large second stage is exact in the 1-norm, whose ball lies within that of any other.
     ball.ground = ball.ground.bounded_by_one_norm(1, ball.centre.dim());
     Some(Chance { conditions, recourse: Some(Arc::new(stage)), ball, ..chance.clone() })
+}
+
+/// Over a set of moments, each condition must at least keep to the whole risk. Of a support, nothing is known.
+fn one_by_one(chance: Chance) -> Vec<Chance> {
+    match chance.ball.law() {
+        None => vec![chance],
+        Some(_) if chance.why_support_is_ignored(Method::Exact).is_some() => Vec::new(),
+        Some(_) => {
+            let without = Chance { conditions: Vec::new(), ..chance };
+            chance.conditions.into_iter().map(|own| Chance { conditions: vec![own], ..without.clone() }).collect()
+        }
+    }
 }
 
 /// A bound that is worked out when it is first asked for, so that an approximation stays as fast as it is.
@@ -83,6 +95,7 @@ impl Solution {
     pub(super) fn with_lazy_bound(self, options: &SearchOptions) -> Self {
         let is_restricted = self.method().is_approximation() && !self.model.chances.is_empty()
             || !self.caveats().is_empty()
+            || self.model.chances.iter().any(Chance::shares_its_risk)
             || (0..self.model.chances.len()).any(|position| self.why_support_is_ignored(position).is_some());
         let lazy = || Arc::new(LazyBound { options: options.apart(), bound: OnceLock::new() });
         Self { relaxed: (is_restricted && self.outcome.bound.is_none()).then(lazy), ..self }
@@ -103,6 +116,7 @@ impl Solution {
                 chance.ball.radius = 0.0;
             }
         }
+        model.chances = model.chances.into_iter().flat_map(one_by_one).collect();
         let rows = model.constraints.iter_mut().flat_map(|family| &mut family.rows).map(|row| &mut row.function);
         for term in rows.chain([&mut model.objective]).flat_map(|function| &mut function.atoms) {
             if let Atom::Loss(loss) = &mut term.atom

@@ -5,7 +5,17 @@ use syn::{Expr, Result};
 
 use crate::tokens::{Inside, Tokens};
 
-const SETS: [&str; 6] = ["wasserstein", "wasserstein_inf", "empirical", "kl", "chi_squared", "variation"];
+const SETS: [&str; 9] = [
+    "wasserstein",
+    "wasserstein_p",
+    "wasserstein_inf",
+    "empirical",
+    "kl",
+    "chi_squared",
+    "variation",
+    "moments",
+    "gaussian",
+];
 const NORMS: &str = "`Norm::L1`, `Norm::L2`, `Norm::LInf` or `Norm::Lp(p)`";
 
 pub enum Ambiguity {
@@ -16,8 +26,8 @@ pub enum Ambiguity {
 }
 
 pub enum Family {
-    Empirical,
-    Transport { radius: Expr, metric: Expr },
+    WithoutRadius,
+    Transport { order: Option<Box<Expr>>, radius: Expr, metric: Expr },
     Divergence { radius: Expr, centre: Option<Centre> },
 }
 
@@ -61,7 +71,8 @@ impl Family {
         let (name, head) = (name.to_string(), tokens.take(1));
         let Some(&known) = SETS.iter().find(|known| **known == name) else { return Err(head.error(unknown(&name))) };
         let usage = match known {
-            "empirical" => "empirical()".to_owned(),
+            "empirical" | "moments" | "gaussian" => format!("{known}()"),
+            "wasserstein_p" => "wasserstein_p(2, θ, Norm::L2)".to_owned(),
             "wasserstein" | "wasserstein_inf" => format!("{known}(θ, Norm::L2)"),
             _ => format!("{known}(0.05)"),
         };
@@ -70,8 +81,20 @@ impl Family {
         };
         let (arguments, parentheses) = (inside.tokens().list(','), tokens.skip(1).take(1));
         let radius = |tokens: &Tokens<'_>| tokens.rust(&format!("a radius, as in `{usage}`"));
+        let metric = |tokens: &Tokens<'_>| tokens.rust(&format!("a norm: {NORMS}"));
         match (known, arguments.as_slice()) {
-            ("empirical", []) => Ok(Self::Empirical),
+            ("empirical" | "moments" | "gaussian", []) => Ok(Self::WithoutRadius),
+            ("moments" | "gaussian", _) => Err(inside.tokens().error(format!(
+                "`{known}` takes its mean and covariance from the samples, and has no radius; write `{usage}`"
+            ))),
+            ("wasserstein_p", [order, second, third]) => Ok(Self::Transport {
+                order: Some(Box::new(order.rust(&format!("an order, as in `{usage}`"))?)),
+                radius: radius(second)?,
+                metric: metric(third)?,
+            }),
+            ("wasserstein_p", _) => {
+                Err(parentheses.error(format!("this ball needs an order, a radius and a norm; write `{usage}`")))
+            }
             ("empirical", _) => {
                 Err(inside.tokens().error("the empirical distribution has no radius; write `empirical()`"))
             }
@@ -80,7 +103,7 @@ impl Family {
             ("wasserstein" | "wasserstein_inf", [_]) => Err(parentheses
                 .error(format!("a Wasserstein ball needs a radius and a norm; write `{usage}`, with {NORMS}"))),
             ("wasserstein" | "wasserstein_inf", [first, second]) => {
-                Ok(Self::Transport { radius: radius(first)?, metric: second.rust(&format!("a norm: {NORMS}"))? })
+                Ok(Self::Transport { order: None, radius: radius(first)?, metric: metric(second)? })
             }
             (_, [first, rest @ ..]) => {
                 Ok(Self::Divergence { radius: radius(first)?, centre: rest.first().map(Centre::parse).transpose()? })
@@ -106,8 +129,9 @@ fn unknown(name: &str) -> String {
     match SETS.iter().filter(|known| likeness(known) >= 0.6).max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         Some(known) => format!("unknown ambiguity set `{name}`; did you mean `{known}`?"),
         None => format!(
-            "unknown ambiguity set `{name}`; write `wasserstein(θ, norm)`, `wasserstein_inf(θ, norm)`, `empirical()`, \
-             `kl(d)`, `chi_squared(d)` or `variation(d)`, or put an `Ambiguity` value in braces: `over {{ {name} }}`"
+            "unknown ambiguity set `{name}`; write `wasserstein(θ, norm)`, `wasserstein_p(p, θ, norm)`, \
+             `wasserstein_inf(θ, norm)`, `empirical()`, `kl(d)`, `chi_squared(d)`, `variation(d)`, `moments()` or \
+             `gaussian()`, or put an `Ambiguity` value in braces: `over {{ {name} }}`"
         ),
     }
 }

@@ -179,10 +179,11 @@ fn ambiguity(set: &Ambiguity) -> TokenStream {
         Ambiguity::Named { name, family } => (Ident::new(&name.to_string(), Span::call_site()), &**family),
     };
     match family {
-        Family::Empirical => quote!(::wdro::Ambiguity::#name()),
-        Family::Transport { radius, metric } => {
+        Family::WithoutRadius => quote!(::wdro::Ambiguity::#name()),
+        Family::Transport { order, radius, metric } => {
+            let order = order.iter().map(|order| checked("BallOrder", order));
             let (radius, metric) = (checked("Radius", radius), checked("GroundMetric", metric));
-            quote!(::wdro::Ambiguity::#name(#radius, #metric))
+            quote!(::wdro::Ambiguity::#name(#(#order,)* #radius, #metric))
         }
         Family::Divergence { radius, centre } => {
             let radius = checked("Radius", radius);

@@ -2,28 +2,39 @@
 
 mod divergence;
 mod empirical;
+mod gaussian;
+mod law;
+mod moments;
 mod wasserstein;
 mod wasserstein_inf;
+mod wasserstein_p;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 
 pub(crate) use divergence::Divergence;
 pub(crate) use empirical::Empirical;
+use gaussian::Gaussian;
+pub(crate) use law::Law;
+use moments::Moments;
 pub(crate) use wasserstein::Wasserstein;
 use wasserstein_inf::WassersteinInf;
+pub(super) use wasserstein_p::WassersteinP;
 
 use super::certificate::Certificate;
 use super::distribution::Haul;
 use super::ground::Ground;
 
-pub(super) const ALL: [&dyn Geometry; 6] = [
+pub(super) const ALL: [&dyn Geometry; 9] = [
     &Empirical,
     &Wasserstein,
+    &WassersteinP,
     &WassersteinInf,
     &Divergence::KullbackLeibler,
     &Divergence::ChiSquared,
     &Divergence::Variation,
+    &Moments,
+    &Gaussian,
 ];
 
 /// All the mathematics of one kind of set. No method has a default, so none can be forgotten.
@@ -51,12 +62,14 @@ pub(crate) trait Geometry: Debug + Sync + RefUnwindSafe {
 pub(crate) enum Adversary {
     /// It leaves the samples as they are.
     Idle,
-    /// It moves samples, at a mean distance of at most the radius.
+    /// It moves samples, at a mean cost of at most that of a move as long as the radius.
     SharesABudget,
     /// It moves each sample by at most the radius.
     MovesEach,
     /// It changes the samples' probabilities.
     Reweights(Divergence),
+    /// It keeps nothing of the samples but their mean and covariance.
+    KeepsMoments(Law),
 }
 
 impl Adversary {
@@ -64,7 +77,14 @@ impl Adversary {
     pub fn has_distances(self) -> bool {
         match self {
             Self::SharesABudget | Self::MovesEach => true,
-            Self::Idle | Self::Reweights(_) => false,
+            Self::Idle | Self::Reweights(_) | Self::KeepsMoments(_) => false,
+        }
+    }
+
+    pub fn has_radius(self) -> bool {
+        match self {
+            Self::SharesABudget | Self::MovesEach | Self::Reweights(_) => true,
+            Self::Idle | Self::KeepsMoments(_) => false,
         }
     }
 }

@@ -33,7 +33,9 @@ impl Geometry for Wasserstein {
         if ball.radius == 0.0 {
             return masses.share(&certificate.within_reach());
         }
-        mass_moved(certificate.slacks(), masses, ball.budget()) / masses.total()
+        let (slacks, costs) = (certificate.slacks(), || certificate.slacks().iter().map(|&slack| ball.cost(slack)));
+        let costs = if ball.ground.order().is_higher() { &costs().collect::<Vec<_>>() } else { slacks };
+        mass_moved(costs, masses, ball.budget()) / masses.total()
     }
 
     fn largest_radius(&self, certificate: &Certificate) -> f64 {
@@ -46,7 +48,7 @@ impl Geometry for Wasserstein {
         let mut budget = certificate.ball.budget();
         for sample in certificate.nearest_first() {
             let length = certificate.slacks()[sample].max(0.0);
-            let cost = certificate.ball.masses().of(sample) * length;
+            let cost = certificate.ball.masses().of(sample) * certificate.ball.cost(length);
             if cost > budget {
                 let weight = moves[sample].weight * budget / cost;
                 moves[sample].weight -= weight;

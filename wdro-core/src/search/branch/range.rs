@@ -43,7 +43,9 @@ impl BranchingRule for Ranges {
         let bundles = scene.node.views(scene.context).flat_map(|view| &view.block.bundles);
         let uncovered = bundles.filter(|bundle| bundle.lack(scene.master.probe().values) > CUT_VIOLATION);
         let of_bundles = uncovered.filter_map(|bundle| split(scene, Quantity::Column(bundle.cover))).take(OFFERS);
-        of_conditions.chain(of_bundles).chain(faults.iter().find_map(distance)).collect()
+        let of_order =
+            shortages.iter().find_map(|shortage| split(scene, furthest_above_its_chord(scene, shortage.view)?));
+        of_conditions.chain(of_bundles).chain(faults.iter().find_map(distance)).chain(of_order).collect()
     }
 
     /// Along a ray, the widest range of a distance that the ray could not keep.
@@ -75,6 +77,18 @@ impl BranchingRule for Ranges {
         let (quantity, range) = widest?;
         split_at(scene, quantity, inside(range, range.lower.midpoint(range.upper))?)
     }
+}
+
+/// In a ball of higher order, the distance of the sample whose cost the LP understates most.
+fn furthest_above_its_chord(scene: Scene, view: BlockView) -> Option<Quantity> {
+    let (BlockView { block, columns, .. }, values) = (view, scene.master.probe().values);
+    let chords = columns.excess.map(|_| scene.node.chords(scene.context, view))?;
+    let gap = |sample: usize| {
+        let share = values[columns.shortfall(sample)] / values[columns.threshold];
+        block.masses.of(sample) * (block.order.saving(share) - chords[sample].at(share).max(share))
+    };
+    let sample = (0..block.samples).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).filter(|&own| gap(own) > FINE)?;
+    Some(Quantity::Distance { block: view.position, sample })
 }
 
 fn faults<'a>(scene: Scene, view: BlockView<'a>) -> Vec<Fault<'a>> {

@@ -2,6 +2,7 @@
 
 use super::Scene;
 use crate::reformulate::Fate;
+use crate::search::lp::{Probe, unpaid_excess};
 use crate::search::node::BlockView;
 use crate::tolerance::UNDERPAID;
 
@@ -33,8 +34,8 @@ impl<'a> Shortage<'a> {
     fn new(view: BlockView<'a>, values: &[f64]) -> Option<Self> {
         let BlockView { block, columns, state, .. } = view;
         let (slacks, threshold) = (block.slacks(values), values[columns.threshold]);
-        // An envelope can hold a block with nothing paid.
-        if columns.has_rank_ones() && block.is_met_by(&slacks, values) {
+        // An envelope can hold a block with nothing paid, and a shortfall that is too large has too large an excess.
+        if (columns.has_rank_ones() || columns.excess.is_some()) && block.is_met_by(&slacks, values) {
             return None;
         }
         let unpaid = |sample: usize| {
@@ -42,7 +43,8 @@ impl<'a> Shortage<'a> {
             match state.fates[sample] {
                 Fate::Kept if columns.spare.is_none() => 0.0,
                 Fate::Open | Fate::Kept if threshold > UNDERPAID => {
-                    (1.0 - slack / threshold).clamp(0.0, 1.0) - given_up - values[columns.shortfall(sample)] / threshold
+                    let paid = values[columns.shortfall(sample)] / threshold;
+                    block.order.saving(1.0 - slack / threshold) - given_up - paid.max(block.order.saving(paid))
                 }
                 Fate::Open if slack < -UNDERPAID => 1.0 - given_up,
                 _ => 0.0,
@@ -51,7 +53,8 @@ impl<'a> Shortage<'a> {
         let unpaid: Vec<f64> = (0..block.samples).map(|i| block.masses.of(i) * unpaid(i).max(0.0)).collect();
         let has_product = columns.budget_row.is_some() && threshold > 0.0;
         let product = if has_product { values[columns.count] - values[columns.product] / threshold } else { 0.0 };
-        Some(Self { view, total: unpaid.iter().sum(), slacks, unpaid, product: product.max(0.0) })
+        let total = unpaid.iter().sum::<f64>() + unpaid_excess(block, columns, Probe::point(values));
+        Some(Self { view, total, slacks, unpaid, product: product.max(0.0) })
     }
 
     /// Whether the LP underpays the product at all.

@@ -5,6 +5,7 @@
 
 use super::repair::repair;
 use super::subproblem::{Rigour, Subproblem, SubproblemStatus};
+use crate::ambiguity::Order;
 use crate::error::Result;
 use crate::expr::Affine;
 use crate::program::{ConeShape, Row};
@@ -98,7 +99,7 @@ fn directions(problem: &Problem, from: &[f64]) -> Problem {
         }
         block.normals.iter_mut().flatten().for_each(|entry| entry.constant = 0.0);
         if let (Rule::Budget { budget, .. }, [], false) = (&mut block.rule, &block.normals[..], is_bilinear) {
-            *budget = 0.0;
+            (*budget, block.order) = (0.0, Order::ONE);
         }
     }
     problem

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::expr::{Affine, Entry};
 use crate::reformulate::{Facing, Member, Rule};
-use crate::search::lp::{Cut, Master, Probe, Subject};
+use crate::search::lp::{Cut, Estimate, Master, Probe, Subject, excess_row};
 use crate::search::select::lowest_below;
 use crate::search::state::Context;
 use crate::tolerance::FINE;
@@ -36,6 +36,7 @@ pub(super) struct Linearisation<'a> {
 /// One block at the point that rows are written around.
 struct Around<'a> {
     position: usize,
+    threshold: f64,
     distances: Vec<f64>,
     facings: Vec<Facing<'a>>,
     /// The problem's columns, if the block has bundles.
@@ -54,7 +55,9 @@ impl<'a> Linearisation<'a> {
     /// Drops every row, and writes later ones around these values of the base LP's columns.
     pub fn restart(&mut self, master: &mut Master, values: &[f64]) -> Result<()> {
         self.move_to(values);
-        master.release(|cut| matches!(cut.subject, Subject::Linearised { .. } | Subject::Member { .. }))
+        master.release(|cut| {
+            matches!(cut.subject, Subject::Linearised { .. } | Subject::Member { .. } | Subject::Excess { .. })
+        })
     }
 
     fn move_to(&mut self, values: &[f64]) {
@@ -66,7 +69,7 @@ impl<'a> Linearisation<'a> {
             let facings = (0..block.conditions.len()).map(|m| Probe::point(values).facing(block, m)).collect();
             let point =
                 values[..if block.bundles.is_empty() { 0 } else { context.problem.program.columns.len() }].to_vec();
-            Around { position, distances, facings, point }
+            Around { position, threshold, distances, facings, point }
         };
         let bilinear =
             (0..context.problem.blocks.len()).filter(|&position| context.base_lp.blocks[position].spare.is_some());
@@ -107,6 +110,7 @@ impl<'a> Linearisation<'a> {
                 let broken = lowest_below(&rooms, -FINE, batch).into_iter();
                 cuts.extend(broken.map(|sample| around.cut(self.context, &facing, m, sample)));
             }
+            cuts.extend(around.excess_cut(self.context, probe).filter(|cut| probe.of(&cut.row) < -FINE));
             for (position, bundle) in block.bundles.iter().enumerate() {
                 let rise = probe.values[bundle.cover] - probe.unit * around.point[bundle.cover];
                 let is_broken = |&member: &usize| {
@@ -131,7 +135,7 @@ impl<'a> Linearisation<'a> {
         self.separate(probe, given_up, &mut cuts);
         cuts.retain(|cut| probe.of(&cut.row) < -tolerance);
         for (cut, _) in master.binding_cuts().filter(|_| self.moves <= FREE_MOVES) {
-            let Some(fresh) = self.rewritten(cut) else { continue };
+            let Some(fresh) = self.rewritten(cut, probe) else { continue };
             if probe.of(&fresh.row) > tolerance || self.moves <= EAGER_MOVES && has_drifted(&cut.row, &fresh.row) {
                 stale.insert(std::ptr::from_ref(cut));
                 if cuts.iter().all(|new| new.subject != fresh.subject) {
@@ -143,13 +147,14 @@ impl<'a> Linearisation<'a> {
         Ok(cuts)
     }
 
-    fn rewritten(&self, cut: &Cut) -> Option<Arc<Cut>> {
+    fn rewritten(&self, cut: &Cut, probe: Probe) -> Option<Arc<Cut>> {
         let around = |block| &self.blocks[self.blocks.partition_point(|around| around.position < block)];
         match cut.subject {
             Subject::Linearised { block, condition, sample } => {
                 Some(around(block).cut(self.context, &around(block).facings[condition], condition, sample))
             }
             Subject::Member { block, bundle, member } => Some(around(block).member_cut(self.context, bundle, member)),
+            Subject::Excess { block } => around(block).excess_cut(self.context, probe),
             _ => None,
         }
     }
@@ -166,6 +171,15 @@ impl Around<'_> {
         let columns = &context.base_lp.blocks[self.position];
         let distance = probe.values[columns.threshold] - probe.values[columns.shortfall(sample)];
         columns.budget_row.map_or(0.0, |_| distance - probe.unit * self.distances[sample])
+    }
+
+    /// In a ball of higher order, each sample's cost is taken by its tangent.
+    fn excess_cut(&self, context: &Context, probe: Probe) -> Option<Arc<Cut>> {
+        let (block, columns) = (&context.problem.blocks[self.position], &context.base_lp.blocks[self.position]);
+        let share =
+            |sample: usize| if self.threshold > 0.0 { 1.0 - self.distances[sample] / self.threshold } else { 0.0 };
+        let row = excess_row(block, columns, probe, |sample| Estimate::tangent(block.order, share(sample)))?;
+        Some(Cut::new(row, FAMILY, Subject::Excess { block: self.position }))
     }
 
     /// The tangent plane of `base ≥ cover·scale`.

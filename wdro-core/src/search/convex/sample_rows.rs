@@ -62,7 +62,7 @@ impl SampleRows {
                 next.given_up[block].binary_search(&sample).is_ok()
             }
             Subject::Product { block } => problem.blocks[block].mass_of(&next.given_up[block]) != self.masses[block],
-            Subject::Group { block } => next.given_up[block] != self.lists[block],
+            Subject::Group { block } | Subject::Excess { block } => next.given_up[block] != self.lists[block],
             _ => false,
         }
     }

@@ -6,6 +6,7 @@ mod chain;
 mod covers;
 mod distances;
 mod envelope;
+mod excess;
 mod hull;
 mod mixing;
 mod product;
@@ -45,6 +46,7 @@ pub(super) fn families() -> Vec<Box<dyn CutFamily>> {
         Box::new(branching_rows::BranchingRows),
         Box::new(tangents::Tangents),
         Box::new(product::ProductPlanes),
+        Box::new(excess::ExcessChords),
         Box::new(shortfall::ShortfallCaps),
         Box::<safe_samples::SafeSamples>::default(),
         Box::<mixing::MixingCuts>::default(),

@@ -65,7 +65,10 @@ fn complete_block(
     let (count, length) = (unsafe_mass(block, &slacks), block.length(point));
     let threshold = match block.rule {
         Rule::Count { allowed } => (count <= allowed).then_some(0.0)?,
-        Rule::Budget { tail, budget } => least_threshold(block, &slacks, tail.mass(), budget * length)?,
+        Rule::Budget { tail, budget } => {
+            let costs: Vec<f64> = slacks.iter().map(|&slack| block.cost(slack)).collect();
+            block.length_costing(least_threshold(block, &costs, tail.mass(), budget * length)?)
+        }
     };
     (point[columns.threshold], point[columns.length]) = (threshold, length);
     (point[columns.count], point[columns.product]) = (count, threshold * count);
@@ -85,6 +88,11 @@ fn complete_block(
     for (sample, &slack) in slacks.iter().enumerate() {
         point[columns.given_up(sample)] = f64::from(slack < 0.0);
         point[columns.shortfall(sample)] = if slack < 0.0 { 0.0 } else { (threshold - slack).max(0.0) };
+    }
+    if let (Some(excess), Rule::Budget { tail, budget }) = (columns.excess, block.rule) {
+        // At the least threshold, nothing of the budget is left.
+        let short: f64 = (0..block.samples).map(|i| block.masses.of(i) * point[columns.shortfall(i)]).sum();
+        point[excess] = (tail.mass() - count) * threshold - short - budget;
     }
     Some(())
 }

@@ -7,6 +7,7 @@
 mod ascent;
 mod memory;
 mod plane;
+mod ramps;
 mod saddle;
 mod step_map;
 mod tangent;

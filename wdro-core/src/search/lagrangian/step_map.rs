@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::ramps::{Ramp, ramps};
 use crate::expr::Interval;
 use crate::reformulate::{Fate, Indicator, Step};
 use crate::search::node::BlockView;
@@ -35,6 +36,10 @@ pub(super) struct StepMap {
     /// For each condition, a base at which it holds on the whole box of the support, so that a higher level costs no
     /// more. It is ∞ where the node allows no such thing.
     pub ceilings: Vec<f64>,
+    /// The widest comes last.
+    pub ramps: Vec<Ramp>,
+    /// For each ramp, one for each breakpoint.
+    spans: Vec<Vec<Span>>,
     open_indicators: Vec<OpenIndicator>,
     threshold: f64,
 }
@@ -55,17 +60,22 @@ pub(super) struct Breakpoint {
     pub rank: u32,
     /// A position in `samples`, or one past the last for a quantile bound.
     pub sample: u32,
-    /// The breakpoint in whose drop the threshold's width ends, and the share of that width that lies there.
+}
+
+/// The width of one ramp below one breakpoint. Its shares are multiplied by the ramp's weight.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    /// The breakpoint in whose drop the width ends, and the share of the width that lies there.
     end: u32,
     last_share: f64,
-    /// The share of that width that this breakpoint's whole drop is, if it can be.
+    /// The share of the width that this breakpoint's whole drop is, if it can be.
     whole_share: f64,
 }
 
 impl StepMap {
     /// `ranges` are those of the problem's columns.
     pub fn new(BlockView { block, state, .. }: BlockView, ranges: &[Interval], threshold: f64) -> Self {
-        let mut step_map = Self { threshold, ..Self::default() };
+        let mut step_map = Self { threshold, ramps: ramps(block.order), ..Self::default() };
         let mut places = vec![None; state.fates.len()];
         for (level, &quantile) in state.levels.iter().zip(&state.quantiles) {
             let indicator = block.conditions[level.condition].indicator.filter(|own| ranges[own.column].upper > 0.0);
@@ -93,12 +103,38 @@ impl StepMap {
         step_map.masses = step_map.samples.iter().map(|&sample| block.masses.of(sample)).chain([1.0]).collect();
         for (mixing_set, ceiling) in step_map.mixing_sets.iter().zip(&step_map.ceilings) {
             step_map.breakpoints[mixing_set.end - 1].sample = step_map.samples.len() as u32;
-            measure(&mut step_map.breakpoints[..mixing_set.end], mixing_set.start, threshold);
-            for own in &mut step_map.breakpoints[mixing_set.clone()] {
+            for at in mixing_set.start..mixing_set.end - 1 {
+                let (next, own) = (step_map.breakpoints[at + 1].height, &mut step_map.breakpoints[at]);
+                own.drop = own.height - next;
                 own.saving = (own.drop - (own.height + threshold - ceiling).max(0.0)).max(0.0);
             }
         }
+        step_map.spans = step_map.ramps.iter().map(|&ramp| step_map.spans_of(ramp)).collect();
         step_map
+    }
+
+    fn spans_of(&self, Ramp { weight, width }: Ramp) -> Vec<Span> {
+        let (breakpoints, width, mut spans) = (&self.breakpoints, width * self.threshold, Vec::new());
+        for mixing_set in &self.mixing_sets {
+            let (quantile, mut end) = (mixing_set.end - 1, mixing_set.start);
+            for (at, Breakpoint { height, drop, .. }) in (mixing_set.start..quantile).map(|at| (at, breakpoints[at])) {
+                end = end.max(at);
+                while end < quantile && height - breakpoints[end + 1].height < width {
+                    end += 1;
+                }
+                let last_share = if width > 0.0 { 1.0 - (height - breakpoints[end].height) / width } else { 1.0 };
+                let whole_share = if drop < width { weight * drop / width } else { 0.0 };
+                let last_share = if end == quantile { 0.0 } else { weight * last_share };
+                spans.push(Span { end: end as u32, last_share, whole_share });
+            }
+            spans.push(Span { end: quantile as u32, ..Span::default() });
+        }
+        spans
+    }
+
+    /// The chance that a level lies a whole threshold below a breakpoint.
+    fn far_below(&self, at: usize, sunk: &[f64]) -> f64 {
+        sunk[self.spans[self.spans.len() - 1][at].end as usize]
     }
 
     /// The mean of each level, as far as its base must pay for it.
@@ -122,9 +158,9 @@ impl StepMap {
     /// For each of the block's samples, the greatest chance that a level lies a whole threshold below it.
     pub fn given_up(&self, view: BlockView, sunk: &[f64]) -> Vec<f64> {
         let mut shares = vec![0.0_f64; view.block.samples];
-        for breakpoint in &self.breakpoints {
+        for (at, breakpoint) in self.breakpoints.iter().enumerate() {
             if let Some(&sample) = self.samples.get(breakpoint.sample as usize) {
-                shares[sample] = shares[sample].max(sunk[breakpoint.end as usize]);
+                shares[sample] = shares[sample].max(self.far_below(at, sunk));
             }
         }
         shares
@@ -143,11 +179,9 @@ impl StepMap {
         let (mut best, mut most) = (None, 0.0);
         for (level, (mixing_set, price)) in self.mixing_sets.iter().zip(prices).enumerate() {
             let reached = state.least_bases[state.levels[level].condition];
-            for breakpoint in self.breakpoints[mixing_set.start..mixing_set.end - 1]
-                .iter()
-                .take_while(|breakpoint| breakpoint.height > reached)
-            {
-                let below = sunk[breakpoint.end as usize];
+            let steps = (mixing_set.start..mixing_set.end - 1).map(|at| (at, &self.breakpoints[at]));
+            for (at, breakpoint) in steps.take_while(|(_, breakpoint)| breakpoint.height > reached) {
+                let below = self.far_below(at, sunk);
                 let doubt = below.min(1.0 - below);
                 let stake = doubt * price * breakpoint.saving;
                 if doubt > LEAST_DOUBT
@@ -163,49 +197,37 @@ impl StepMap {
 
     /// What each breakpoint's sample costs in its own condition. `sums` is a buffer.
     pub fn costs(&self, sunk: &[f64], sums: &mut [f64], costs: &mut [f64]) {
-        let mut sum = 0.0;
-        for ((breakpoint, sunk), own) in self.breakpoints.iter().zip(sunk).zip(sums.iter_mut()) {
-            *own = sum;
-            sum += breakpoint.whole_share * sunk;
-        }
-        for ((breakpoint, cost), own) in self.breakpoints.iter().zip(costs).zip(sums.iter()) {
-            *cost = sums[breakpoint.end as usize] - own + breakpoint.last_share * sunk[breakpoint.end as usize];
+        costs.fill(0.0);
+        for spans in &self.spans {
+            let mut sum = 0.0;
+            for ((span, sunk), own) in spans.iter().zip(sunk).zip(sums.iter_mut()) {
+                *own = sum;
+                sum += span.whole_share * sunk;
+            }
+            for ((span, cost), own) in spans.iter().zip(costs.iter_mut()).zip(sums.iter()) {
+                *cost += sums[span.end as usize] - own + span.last_share * sunk[span.end as usize];
+            }
         }
     }
 
     /// The transposed map: what sinking below each breakpoint costs, at a price for each breakpoint's sample.
     pub fn tolls(&self, prices: &[f64], ended: &mut [f64], tolls: &mut [f64]) {
-        let mut open = 0.0;
-        ended.fill(0.0);
         tolls.fill(0.0);
-        for (at, (breakpoint, price)) in self.breakpoints.iter().zip(prices).enumerate() {
-            ended[breakpoint.end as usize] += price;
-            tolls[breakpoint.end as usize] += breakpoint.last_share * price;
-            open += price - ended[at];
-            tolls[at] += breakpoint.whole_share * open;
+        for spans in &self.spans {
+            let mut open = 0.0;
+            ended.fill(0.0);
+            for (at, (span, price)) in spans.iter().zip(prices).enumerate() {
+                ended[span.end as usize] += price;
+                tolls[span.end as usize] += span.last_share * price;
+                open += price - ended[at];
+                tolls[at] += span.whole_share * open;
+            }
         }
     }
 }
 
 impl Breakpoint {
     fn at(height: f64, rank: u32, sample: u32) -> Self {
-        Self { height, drop: 0.0, saving: 0.0, rank, sample, end: 0, last_share: 0.0, whole_share: 0.0 }
+        Self { height, drop: 0.0, saving: 0.0, rank, sample }
     }
-}
-
-/// For the last mixing set of these breakpoints, which starts at `first`.
-fn measure(breakpoints: &mut [Breakpoint], first: usize, threshold: f64) {
-    let (quantile, mut end) = (breakpoints.len() - 1, first);
-    for at in first..quantile {
-        let (height, drop) = (breakpoints[at].height, breakpoints[at].height - breakpoints[at + 1].height);
-        end = end.max(at);
-        while end < quantile && height - breakpoints[end + 1].height < threshold {
-            end += 1;
-        }
-        let last_share = if threshold > 0.0 { 1.0 - (height - breakpoints[end].height) / threshold } else { 1.0 };
-        let whole_share = if drop < threshold { drop / threshold } else { 0.0 };
-        let last_share = if end == quantile { 0.0 } else { last_share };
-        breakpoints[at] = Breakpoint { drop, end: end as u32, last_share, whole_share, ..breakpoints[at] };
-    }
-    breakpoints[quantile].end = quantile as u32;
 }

@@ -54,6 +54,8 @@ pub(crate) struct BlockColumns {
     /// In a bilinear block: slack that a fixed subproblem must keep to spare, which is 0 unless the checker has refused
     /// a point.
     pub spare: Option<usize>,
+    /// At an order above 1: what the budget row is [further charged](super::excess).
+    pub excess: Option<usize>,
     pub conditions: Vec<ConditionColumns>,
     pub knapsack: Option<Knapsack>,
     /// For each bundle, the position among the features of the sum of its members' scales, less that sum's constant.
@@ -182,15 +184,17 @@ impl Builder {
         let length = if block.normals.is_empty() { self.column(1.0, 1.0) } else { self.column(0.0, f64::INFINITY) };
         let (count, product) = (self.column(0.0, block.rule.most_below()), self.column(0.0, f64::INFINITY));
         let spare = block.is_bilinear().then(|| self.column(0.0, 0.0));
+        let excess = block.order.is_higher().then(|| self.column(0.0, f64::INFINITY));
 
         // As an equation, this would ask the samples that are in the LP to make up a count that the absent ones could.
         let count_row = self.row(vec![Entry::new(count, 1.0)]);
         let budget_row = match block.rule {
-            Rule::Budget { tail, budget } => Some(self.row(vec![
-                Entry::new(threshold, tail.mass()),
-                Entry::new(product, -1.0),
-                Entry::new(length, -budget),
-            ])),
+            Rule::Budget { tail, budget } => {
+                let mut terms =
+                    vec![Entry::new(threshold, tail.mass()), Entry::new(product, -1.0), Entry::new(length, -budget)];
+                terms.extend(excess.map(|excess| Entry::new(excess, -1.0)));
+                Some(self.row(terms))
+            }
             Rule::Count { .. } => None,
         };
         let knapsack = if self.shapes == Shapes::Special { Knapsack::of(&self.program, block) } else { None };
@@ -207,6 +211,7 @@ impl Builder {
             count,
             product,
             spare,
+            excess,
             conditions,
             knapsack,
             totals,

@@ -49,6 +49,10 @@ pub(crate) enum Subject {
         bundle: usize,
         member: usize,
     },
+    /// In a fixed subproblem, the tangents of a ball of higher order.
+    Excess {
+        block: usize,
+    },
     Product {
         block: usize,
     },

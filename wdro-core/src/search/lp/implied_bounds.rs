@@ -50,7 +50,7 @@ impl ImpliedBounds {
             let (length, spent) = (block.greatest_length(|column| ranges[column]), threshold.times(tail.mass()));
             ranges[columns.threshold] = ranges[columns.threshold].meet(threshold);
             ranges[columns.length] = ranges[columns.length].meet(Interval::at_most(length));
-            ranges[columns.product] = spent;
+            columns.excess.into_iter().chain([columns.product]).for_each(|column| ranges[column] = spent);
             for (condition, own) in block.conditions.iter().zip(&columns.conditions) {
                 if let Some(column) = own.length {
                     let of_feature = |k: usize| condition.features[k].range(|column| ranges[column]);

@@ -55,6 +55,20 @@ pub(crate) struct ColumnRange {
 }
 
 impl<'a> BlockView<'a> {
+    /// For each sample, what the quantile bounds leave of its shortfall.
+    pub(super) fn greatest_shortfalls(self) -> Vec<f64> {
+        if self.columns.mixing_sets().count() < self.block.conditions.len() {
+            return vec![f64::INFINITY; self.block.samples];
+        }
+        let mut greatest = vec![0.0_f64; self.block.samples];
+        for (level, &quantile) in self.state.levels.iter().zip(&self.state.quantiles) {
+            for step in level.steps.iter().take_while(|step| step.height > quantile) {
+                greatest[step.sample] = greatest[step.sample].max(step.height - quantile);
+            }
+        }
+        greatest
+    }
+
     pub(super) fn column_ranges(self, base_lp: &BaseLp) -> impl Iterator<Item = ColumnRange> + use<'a> {
         let (Self { columns, state, .. }, at) = (self, |column, range| ColumnRange { column, range });
         let own = [

@@ -13,7 +13,7 @@ pub(super) use quantity::Quantity;
 use crate::expr::{Entry, Interval};
 use crate::reformulate::{BlockBounds, Fate};
 use crate::search::knapsack::{Knapsack, Side};
-use crate::search::lp::{Cut, Snapshot};
+use crate::search::lp::{Cut, Estimate, Snapshot};
 use crate::search::state::{Bound, Context, Fixing};
 use crate::tolerance::INTEGRALITY;
 
@@ -129,6 +129,17 @@ impl Node {
     pub fn features(&self, context: &Context, view: BlockView, condition: usize) -> Vec<Interval> {
         let positions = &view.columns.conditions[condition].features;
         positions.iter().map(|&position| self.range(context, Quantity::Feature(position))).collect()
+    }
+
+    /// For each of a block's samples, the chord of its cost over the shares by which it can fall short of the threshold.
+    pub fn chords(&self, context: &Context, view: BlockView) -> Vec<Estimate> {
+        let (window, deepest) = (view.state.window, view.greatest_shortfalls());
+        let chord = |sample: usize| {
+            let distance = self.range(context, Quantity::Distance { block: view.position, sample });
+            let most = (1.0 - distance.lower / window.upper).min(deepest[sample] / window.lower);
+            Estimate::chord(view.block.order, Interval::new(1.0 - distance.upper / window.lower, most))
+        };
+        (0..view.block.samples).map(chord).collect()
     }
 
     /// Confines a quantity, or the column that it is a multiple of. An integer's range ends at whole numbers.

@@ -21,7 +21,7 @@ impl BlockState {
     pub fn allowance(&self, block: &Block) -> f64 {
         let Rule::Budget { tail, budget } = block.rule else { return f64::INFINITY };
         let need = budget * self.least_length;
-        tail.mass() * (1.0 + SAFETY) - if need > 0.0 { need / self.window.upper } else { 0.0 }
+        tail.mass() * (1.0 + SAFETY) - if need > 0.0 { need / block.cost(self.window.upper) } else { 0.0 }
     }
 
     /// `None` if too many have been given up.

@@ -21,7 +21,7 @@ fn narrow(block: &Block, state: &mut BlockState) -> Result<(), Empty> {
     }
     let Rule::Budget { tail, budget } = block.rule else { return Ok(()) };
     let (window, rise) = (&mut state.window, tail.mass() - state.counts.fewest);
-    window.lower = window.lower.max(budget * state.least_length / rise);
+    window.lower = window.lower.max(block.length_costing(budget * state.least_length / rise));
     if rise <= 0.0 || window.lower > window.upper * (1.0 + SAFETY) {
         return Err(Empty);
     }

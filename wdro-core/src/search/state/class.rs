@@ -61,7 +61,7 @@ impl Class {
         // The Lagrangian bound takes its prices from one LP, so there can be no cones or other blocks, and no
         // integers but indicators.
         let is_lagrangian = matches!(&base_lp.blocks[..], [only] if only.conditions.iter().all(|own| own.mixing_set().is_some()))
-            && !problem.is_bilinear()
+            && problem.blocks[0].bundles.is_empty()
             && integers == Integers::None
             && base_lp.cones.is_empty()
             && options.uses(Plugin::LagrangianBound);

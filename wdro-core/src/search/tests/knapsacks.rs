@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::ambiguity::{Exponent, Strictness, Tail};
+use crate::ambiguity::{Exponent, Order, Strictness, Tail};
 use crate::clock::Clock;
 use crate::data::Masses;
 use crate::expr::{Affine, Entry, Interval};
@@ -51,8 +51,19 @@ fn problem(seed: u64, rng: &mut ChaCha8Rng) -> Problem {
     };
     let (dual, name) = (if seed % 7 < 5 { Exponent::TWO } else { Exponent::INFINITY }, String::new());
     let (samples, bundles) = (SAMPLES, Vec::new());
-    let block =
-        Block { name, chance: 0, samples, masses, rule, conditions, bundles, normals, dual, least_threshold: 0.0 };
+    let block = Block {
+        name,
+        chance: 0,
+        samples,
+        masses,
+        rule,
+        order: Order::ONE,
+        conditions,
+        bundles,
+        normals,
+        dual,
+        least_threshold: 0.0,
+    };
     Problem { blocks: vec![block], ..Problem::convex(program) }
 }
 

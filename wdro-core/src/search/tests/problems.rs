@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::ambiguity::{Exponent, Strictness, Tail};
+use crate::ambiguity::{Exponent, Order, Strictness, Tail};
 use crate::data::Masses;
 use crate::expr::{Affine, Entry, Interval};
 use crate::model::{Domain, Kind};
@@ -89,14 +89,25 @@ pub fn problem(seed: u64) -> Problem {
         true => Rule::Count { allowed: 4.0 },
         false => {
             let (tail, budget) = (Tail::new(0.33, &masses), draw.rng.random_range(0.02..0.3));
-            Rule::Budget { tail: tail.within(DIAMETER, budget), budget }
+            Rule::Budget { tail: tail.within(DIAMETER, budget / masses.total(), Order::ONE, &masses), budget }
         }
     };
     let shared = conditions[0].normal.iter().map(|entry| conditions[0].expanded(entry)).collect();
     let normals = if matches!(class, SharedLevels | SharedRankOne) && !counts { vec![shared] } else { Vec::new() };
     let (name, samples) = (String::new(), SAMPLES);
-    let block =
-        Block { name, chance: 0, samples, masses, rule, conditions, bundles, normals, dual, least_threshold: 0.0 };
+    let block = Block {
+        name,
+        chance: 0,
+        samples,
+        masses,
+        rule,
+        order: Order::ONE,
+        conditions,
+        bundles,
+        normals,
+        dual,
+        least_threshold: 0.0,
+    };
     Problem { blocks: vec![block], declared: 2, ..Problem::convex(program) }
 }
 

@@ -3,7 +3,6 @@
 use std::panic::Location;
 
 use super::feasibility::{Feasibility, Tester};
-use crate::ambiguity::Adversary;
 use crate::error::{Conflict, Diagnosis, Error, Fault, Mistake, Result};
 use crate::expr::Number;
 use crate::language::Model;
@@ -44,8 +43,9 @@ impl Model {
     fn search_radius(&self, chance: ChanceId, budget: Option<f64>, options: &Options) -> Result<f64> {
         let (origin, clock, model) = (Location::caller(), options.start_clock(), self.check()?);
         let position = model.chance(chance).ok_or_else(|| foreign("chance constraint").at(origin))?;
-        if model.chances[position].ball.adversary() == Adversary::Idle {
-            return Err(Fault::new(Mistake::Radius, "`empirical()` has no radius").at(origin));
+        let geometry = model.chances[position].ball.geometry;
+        if !geometry.adversary().has_radius() {
+            return Err(Fault::new(Mistake::Radius, format!("`{}()` has no radius", geometry.name())).at(origin));
         }
         let _line = StatusLine::show(options.screen(), || "looking for the largest radius".to_owned());
         let tester = Tester::new(options.clone(), clock).within(budget);

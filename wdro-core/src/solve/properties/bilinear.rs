@@ -1,4 +1,4 @@
-//! Unequal normals and box supports. A decision must be safe by the reference's closed form, and none that the
+//! Unequal normals, box supports and balls of higher order. A decision must be safe by the reference's closed form, and none that the
 //! reference finds may beat its bound.
 
 use super::spec::{Ball, Class, Spec};
@@ -84,6 +84,11 @@ classes! {
     unequal_type_infinity_in_a_box: Unequal over Infinity boxed,
     units_type_infinity_in_a_box: Units over Infinity boxed,
     unequal_variation_in_a_box: Unequal over Variation boxed,
+    joint_of_higher_order: Joint over Higher,
+    stocks_of_higher_order: Stocks over Higher,
+    individual_of_higher_order: Individual over Higher,
+    weighted_stocks_of_higher_order: Stocks over Higher weighted,
+    stocks_of_higher_order_in_a_box: Stocks over Higher boxed,
     weighted_unequal: Unequal over Wasserstein weighted,
     weighted_units: Units over Wasserstein weighted,
     weighted_joint_in_a_box: Joint over Wasserstein boxed weighted,

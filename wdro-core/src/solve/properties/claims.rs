@@ -87,6 +87,7 @@ impl Spec {
     fn is_convex_for_a_fixing(&self) -> bool {
         let is_unequal = matches!(self.class, Class::Unequal | Class::RankOnes | Class::Units);
         self.support_box.is_empty()
+            && self.chances.iter().all(|chance| chance.ball != Ball::Higher)
             && !(is_unequal && self.chances.iter().any(|chance| chance.ball == Ball::Wasserstein))
     }
 }
@@ -179,6 +180,18 @@ fn unbounded_variables_in_a_box() {
     let spec =
         |seed: u64| Spec::new([Class::Cover, Class::Free][seed as usize % 2], Ball::Wasserstein, seed).boxed(seed);
     assert!(count_unproven("unbounded in a box", spec) <= 2 * seeds().count() * 2 / 5);
+}
+
+#[test]
+fn balls_of_higher_order() {
+    use Class::*;
+    for class in [Joint, Stocks, Individual, Free, Unequal, Units, Two] {
+        check_all(&format!("{class:?} of higher order"), |seed| {
+            let spec = Spec::new(class, Ball::Higher, seed).bounded();
+            let spec = if seed % 7 < 2 { spec.weighted(seed) } else { spec };
+            if seed % 3 == 2 { spec.boxed(seed) } else { spec }
+        });
+    }
 }
 
 fn with_any_term(seed: u64) -> Spec {

@@ -38,6 +38,8 @@ pub enum Class {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ball {
     Wasserstein,
+    /// Of an order from 1.5 to 6, which the risk settles.
+    Higher,
     Infinity,
     Variation,
 }
@@ -324,6 +326,7 @@ impl Spec {
             let metric = Norm::Lp(chance.exponent).weighted(chance.weights.clone());
             let ambiguity = match chance.ball {
                 Ball::Wasserstein => Ambiguity::wasserstein(chance.radius, metric),
+                Ball::Higher => Ambiguity::wasserstein_p(chance.order(), chance.radius, metric),
                 Ball::Infinity => Ambiguity::wasserstein_inf(chance.radius, metric),
                 Ball::Variation => Ambiguity::variation(chance.radius),
             };
@@ -334,6 +337,12 @@ impl Spec {
             ));
         }
         model
+    }
+}
+
+impl Chance {
+    pub fn order(&self) -> f64 {
+        if self.ball == Ball::Higher { [2.0, 3.0, 2.0, 1.5, 6.0][self.risk % 5] } else { 1.0 }
     }
 }
 

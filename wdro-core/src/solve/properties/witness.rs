@@ -76,13 +76,13 @@ pub fn is_safe(spec: &Spec, x: &[f64], grace: f64) -> bool {
             Ball::Variation => {
                 distances[0][0] == f64::INFINITY || below(0.0) + count * chance.radius / 2.0 <= tail + 1e-9
             }
-            Ball::Wasserstein if chance.radius > 0.0 => {
+            Ball::Wasserstein | Ball::Higher if chance.radius > 0.0 => {
                 let (mut left, mut cost) = (tail, 0.0);
                 for [distance, mass] in distances {
-                    cost += if left > 0.0 { distance.max(0.0) * mass.min(left) } else { 0.0 };
+                    cost += if left > 0.0 { distance.max(0.0).powf(chance.order()) * mass.min(left) } else { 0.0 };
                     left -= mass;
                 }
-                cost >= chance.radius * count
+                cost >= chance.radius.powf(chance.order()) * count
             }
             _ => below(chance.radius) <= tail,
         }

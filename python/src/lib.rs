@@ -3,12 +3,14 @@
 
 #![cfg(feature = "extension")]
 
+mod back_test;
 mod describe;
 mod failure;
 mod labels;
 mod model;
 mod plain;
 mod run;
+mod side;
 mod solution;
 mod study;
 

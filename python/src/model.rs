@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use pyo3::prelude::*;
 use wdro::{ByName, ChanceId};
 
+use crate::back_test::{BackTest, BackTested};
 use crate::describe::describe;
 use crate::failure::detached;
 use crate::plain::{self, Array};
@@ -29,6 +30,10 @@ impl From<wdro::Model> for Model {
 }
 
 impl Model {
+    pub fn inner(&self) -> &wdro::Model {
+        &self.0.model
+    }
+
     pub fn names(&self) -> &ByName {
         self.0.names.get_or_init(|| self.0.model.by_name())
     }
@@ -68,6 +73,10 @@ impl Model {
 
     fn largest_radius(&self, py: Python<'_>, chance: usize, run: &Run) -> PyResult<f64> {
         detached(py, || self.0.model.largest_radius(self.chance(chance), &run.options))
+    }
+
+    fn back_test(&self, py: Python<'_>, test: BackTest, run: &Run) -> PyResult<BackTested> {
+        detached(py, || test.run(self, &run.options))
     }
 
     fn tune(&self, py: Python<'_>, study: Study, run: &Run) -> PyResult<Tuned> {

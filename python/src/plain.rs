@@ -10,6 +10,7 @@ use wdro::nalgebra::DMatrix;
 use wdro::{Ambiguity, Kde, Metric, Norm, RandomVector};
 
 use crate::labels::Names;
+use crate::side::Side;
 
 /// The numbers of a NumPy array.
 pub struct Array<T>(Vec<T>);
@@ -141,9 +142,10 @@ pub struct Vector {
     weights: Option<Array<f64>>,
     components: Option<Vec<String>>,
     labels: Option<Vec<String>>,
+    side: Option<Side>,
 }
 
-fn matrix(values: &Bound<'_, PyAny>) -> PyResult<DMatrix<f64>> {
+pub fn matrix(values: &Bound<'_, PyAny>) -> PyResult<DMatrix<f64>> {
     let buffer = PyBuffer::get(values)?;
     let &[rows, columns] = buffer.shape() else { return Err(PyValueError::new_err("expected a matrix")) };
     Ok(DMatrix::from_vec(rows, columns, buffer.to_fortran_vec(values.py())?))
@@ -158,7 +160,10 @@ impl Vector {
         if let Some(labels) = self.labels {
             vector = vector.with_labels(labels)?;
         }
-        self.weights.map_or(Ok(vector.clone()), |weights| vector.with_weights(weights.0))
+        if let Some(weights) = self.weights {
+            vector = vector.with_weights(weights.0)?;
+        }
+        self.side.map_or(Ok(vector.clone()), |side| side.added_to(vector))
     }
 }
 

@@ -56,6 +56,7 @@ struct Explained {
 #[derive(IntoPyObject)]
 struct Sample {
     position: usize,
+    label: String,
     slack: f64,
     condition: String,
 }
@@ -148,6 +149,7 @@ impl Solution {
                 let explanation = solution.explain(self.model.chance(chance))?;
                 let sample = |own: &ExplainedSample| Sample {
                     position: own.position(),
+                    label: own.label().to_owned(),
                     slack: own.slack(),
                     condition: explanation.conditions()[own.condition()].text().to_owned(),
                 };

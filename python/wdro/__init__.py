@@ -4,6 +4,7 @@ The model is written with `wdro.cvxpy`, `wdro.pyomo` or `wdro.linopy`. What they
 samples, solutions and errors.
 """
 
+from wdro._back_test import BackTest, Step
 from wdro._core import __version__
 from wdro._errors import (
     Error,
@@ -20,13 +21,28 @@ from wdro._errors import (
 from wdro._options import Method
 from wdro._results import Certificate, Evaluation, Evidence, LossCertificate, Status
 from wdro._samples import Samples
-from wdro._sets import Ambiguity, Kde, chi_squared, empirical, gaussian, kl, moments, variation, wasserstein, wasserstein_inf, wasserstein_p
+from wdro._sets import (
+    Ambiguity,
+    Kde,
+    chi_squared,
+    empirical,
+    gaussian,
+    kl,
+    moments,
+    variation,
+    wasserstein,
+    wasserstein_inf,
+    wasserstein_p,
+)
+from wdro._side import Conditioning, kernel, neighbours, residuals, unconditional
 from wdro._solution import Solution
 from wdro._tuning import Contiguous, Shuffled, Tuning, WalkForward
 
 __all__ = [
     "Ambiguity",
+    "BackTest",
     "Certificate",
+    "Conditioning",
     "Contiguous",
     "Error",
     "Evaluation",
@@ -43,6 +59,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Status",
+    "Step",
     "TargetMissedError",
     "TooConservativeError",
     "Tuning",
@@ -53,8 +70,12 @@ __all__ = [
     "chi_squared",
     "empirical",
     "gaussian",
+    "kernel",
     "kl",
     "moments",
+    "neighbours",
+    "residuals",
+    "unconditional",
     "variation",
     "wasserstein",
     "wasserstein_inf",

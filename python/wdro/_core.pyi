@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TypedDict, final, type_check_only
 
 from wdro._arrays import Floats
+from wdro._back_test import PlainBackTest
 from wdro._errors import Error
 from wdro._lower import PlainModel, PlainVector
 from wdro._options import Settings
@@ -30,6 +31,7 @@ class Model:
     def certify(self, decision: Floats) -> Solution: ...
     def largest_radius(self, chance: int, run: Run) -> float: ...
     def tune(self, study: PlainStudy, run: Run) -> Tuned: ...
+    def back_test(self, test: PlainBackTest, run: Run) -> BackTested: ...
 
 @final
 class Solution:
@@ -76,6 +78,7 @@ class CertifiedLoss(TypedDict):
 @type_check_only
 class Sample(TypedDict):
     position: int
+    label: str
     slack: float
     condition: str
 
@@ -108,3 +111,33 @@ class Tuned(TypedDict):
     summary: str
     training: list[int] | None
     outcome: Solution | Error
+
+@type_check_only
+class Period(TypedDict):
+    first: int
+    status: str
+    objective: float | None
+    realised: float | None
+    samples: int
+    unsafe: int
+    decision: list[float] | None
+
+@type_check_only
+class Track(TypedDict):
+    by: str | None
+    radius: float
+    risk: float
+    realised: float | None
+    violation: float | None
+    lower: float | None
+    upper: float | None
+    undecided: int
+    meets_target: bool
+    periods: list[Period]
+
+@type_check_only
+class BackTested(TypedDict):
+    tracks: list[Track]
+    best: int | None
+    summary: str
+    html: str

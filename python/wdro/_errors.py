@@ -26,6 +26,7 @@ PHRASES = {
     "`-expectation!(E[-g] over ..)`": "`-E(-g, …)`",
     "`together_with`": "`of`",
     "`with_labels`": "the table's index",
+    "`with_features`, or the reader's `features`": "`Samples(table, features=…)`",
     "allow more time": "raise `time_limit`",
 }
 

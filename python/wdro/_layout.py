@@ -57,6 +57,8 @@ class ChanceEntry:
     headings: Sequence[Heading]
     samples: pd.Index | Integers | None
     """The label of each sample. The draws of a kernel estimate have none."""
+    is_conditional: bool = False
+    """If so, the samples in use may be only some of those."""
 
     def members(self, key: Hashable | None) -> range:
         if key is None:
@@ -94,8 +96,9 @@ class Layout:
             samples = (
                 None if plain.over.around else vector.kept if vector.labels is None else vector.labels[vector.kept]
             )
+            token = written.statement.token
             chances.append(
-                ChanceEntry(plain.scope.name, written.statement.token, first, keys, vector.headings, samples)
+                ChanceEntry(plain.scope.name, token, first, keys, vector.headings, samples, vector.side is not None)
             )
             first += len(keys)
         losses = [LossEntry(plain.scope.name, own.statement.token) for own, plain in zip(program.losses, model.losses)]

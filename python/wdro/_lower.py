@@ -13,6 +13,7 @@ from wdro._errors import InputError, Place
 from wdro._program import Chance, Columns, Cones, Family, Loss, Names, Program, Relation, Rows, Scope, Sense, Terms
 from wdro._samples import Source, by_column
 from wdro._sets import Ambiguity, Kde, Kind
+from wdro._side import Side
 from wdro._statements import Statement, Token
 from wdro._vectors import Vector, linked
 
@@ -37,7 +38,9 @@ class PlainSet:
     @staticmethod
     def of(over: Ambiguity, vector: Vector) -> PlainSet:
         if over.units is None or isinstance(over.units, str):
-            return PlainSet(over.kind, over.order, over.radius, over.norm, Units(over.units or Units.PLAIN), [], over.around)
+            return PlainSet(
+                over.kind, over.order, over.radius, over.norm, Units(over.units or Units.PLAIN), [], over.around
+            )
         weights = by_column(over.units, vector.heading(), "units").tolist()
         return PlainSet(over.kind, over.order, over.radius, over.norm, Units.WEIGHTED, weights, over.around)
 
@@ -48,10 +51,11 @@ class PlainVector:
     weights: Floats | None
     components: list[str] | None
     labels: list[str] | None
+    side: Side | None = None
 
     @staticmethod
     def of(vector: Vector) -> PlainVector:
-        return PlainVector(vector.values, vector.weights, vector.component_names(), vector.sample_names())
+        return PlainVector(vector.values, vector.weights, vector.component_names(), vector.sample_names(), vector.side)
 
 
 @dataclass(frozen=True)

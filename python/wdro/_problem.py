@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -12,17 +12,20 @@ import numpy as np
 
 from wdro import _core
 from wdro._arrays import Floats, integers
-from wdro._errors import Error, InputError, Interrupted, caller, number
+from wdro._back_test import BackTest, State, Stepper, starting_at
+from wdro._errors import Error, InputError, Interrupted, caller
 from wdro._layout import ChanceEntry, Layout, LossEntry
-from wdro._lower import Lowered, PlainSet, PlainVector, lowered
+from wdro._lower import Lowered, PlainVector, lowered
 from wdro._options import Options
 from wdro._program import Chance, Loss, Program
 from wdro._running import run
 from wdro._samples import Source
 from wdro._sets import Ambiguity, checked
+from wdro._side import Conditioning, Side, checked_way, day_of
 from wdro._solution import Solution
 from wdro._statements import Token
-from wdro._tuning import Folds, PlainFolds, PlainStudy, Tuning
+from wdro._subject import Subject, each_checked, tuned
+from wdro._tuning import Contiguous, Folds, PlainFolds, PlainStudy, Tuning, WalkForward
 from wdro._vectors import by_name
 
 
@@ -58,17 +61,22 @@ class BaseProblem(ABC):
         Their columns pair by label. If several parameters are random, give a mapping from some of them, or from their
         names, to their tables. Bounds stay unless they are given anew, and weights do not.
         """
-        program = self._program()
-        scopes = [*(own.scope for own in self._statements()), *program.supports]
-        sources = list({binding.source: None for scope in scopes for binding in scope.bindings})
+        sources = self._sources()
         given = by_name(samples, [source.name for source in sources])
         self._renewed |= {
             own: self._renewed.get(own, own).renewed(given[own.name]) for own in sources if own.name in given
         }
 
+    def set_given(self, day: object) -> None:
+        """Decides for another day, whose features come as a mapping or a `Series`."""
+        given = day_of(day)
+        if not any(self._renewed.get(own, own).side for own in self._sources()):
+            raise InputError("no samples have features; give them as `Samples(table, features=…, by=…)`", caller())
+        self._change_sides(self._sources(), lambda side: replace(side, given=given))
+
     def set_radius(self, radius: float, of: object = None) -> None:
         """Changes the radius of a chance constraint or a worst case. With none named, it is what `tune` would tune."""
-        for entry in _tuned(Layout.of(self._lower()), of):
+        for entry in tuned(Layout.of(self._lower()), of):
             self._sets[entry.token] = self._set_of(entry).with_radius(radius)
 
     def largest_radius(self, of: object = None, **options: Unpack[Options]) -> float:
@@ -86,6 +94,7 @@ class BaseProblem(ABC):
         radii: Iterable[float] | None = None,
         *,
         sets: Iterable[Ambiguity] | None = None,
+        by: Iterable[Conditioning] | None = None,
         of: object = None,
         cv: Folds = 5,
         groups: object = None,
@@ -103,44 +112,117 @@ class BaseProblem(ABC):
         default it is all chance constraints, or failing those the only worst case. `cv` is a number of folds,
         `Shuffled`, `Contiguous`, `WalkForward`, one of scikit-learn's splitters with its `groups`, or pairs of the
         positions to decide on and to hold out.
+
+        With conditional samples, each held-out day is decided by its own features, and `by` lists ways to try.
         """
         plain = self._lower()
-        entries = _tuned(Layout.of(plain), of)
-        scopes = [own.scope for own in plain.model.chances] + [own.scope for own in plain.model.losses]
-        position = next(scope.vector for scope in scopes if scope.name == entries[0].name)
-        vector, tried = plain.vectors[position], None if sets is None else [checked(over) for over in sets]
-        if not isinstance(radii, Iterable) and (radii is not None or tried is None):
+        subject = Subject(plain, of)
+        entries, tried, ways = subject.entries, each_checked(sets, checked), each_checked(by, checked_way)
+        if not isinstance(radii, Iterable) and (radii is not None or tried is None and ways is None):
             raise InputError("say which `radii` or `sets` to try, as in `tune([0, 0.01, 0.1, 1])`", caller())
-        study = PlainStudy(
-            [at for entry in entries if isinstance(entry, ChanceEntry) for at in entry.members(None)],
-            entries[0].name if isinstance(entries[0], LossEntry) else None,
-            None if radii is None else [number(radius, "a radius") for radius in radii],
-            None if tried is None else [PlainSet.of(over, vector) for over in tried],
-            PlainFolds.of(cv, groups, vector),
-            None if target is None else number(target, "the target"),
-            None if confidence is None else number(confidence, "the confidence"),
-        )
+        study = subject.study(PlainFolds.of(cv, groups, subject.vector), radii, tried, ways, target, confidence)
         model = _core.Model(plain.model)
         found = run(lambda handle: model.tune(study, handle), options)
+        trials, ways = range(len(found["trials"])), ways or subject.own_way()
+        for_each_way = len(trials) // max(len(ways), 1)
 
         def set_of(entry: ChanceEntry | LossEntry, trial: int) -> Ambiguity:
-            over = tried[trial * len(tried) // len(found["trials"])] if tried else self._set_of(entry)
+            over = tried[trial % for_each_way * len(tried) // for_each_way] if tried else self._set_of(entry)
             return over.with_radius(found["trials"][trial]["radius"])
 
-        all_sets = [set_of(entries[0], trial) for trial in range(len(found["trials"]))]
+        all_sets = [set_of(entries[0], trial) for trial in trials]
+        all_ways = [way for way in ways for _ in range(for_each_way)]
         if isinstance(outcome := found["outcome"], Error):
-            return Tuning(found, all_sets, outcome)
-        assert found["chosen"] is not None
-        self._sets |= {entry.token: set_of(entry, found["chosen"]) for entry in entries}
-        plain = _on_some_samples(self._lower(), position, found["training"])
-        return Tuning(found, all_sets, self._solve(plain, outcome, options))
+            return Tuning(found, all_sets, all_ways, outcome)
+        chosen = found["chosen"]
+        assert chosen is not None
+        self._sets |= {entry.token: set_of(entry, chosen) for entry in entries}
+        names = [heading.name for heading in subject.vector.headings] if ways else []
+        self._change_sides(
+            (own for own in self._sources() if own.name in names), lambda side: replace(side, by=all_ways[chosen])
+        )
+        plain = _on_some_samples(self._lower(), subject.position, found["training"])
+        return Tuning(found, all_sets, all_ways, self._solve(plain, outcome, options))
+
+    def back_test(
+        self,
+        walk: WalkForward,
+        radii: Iterable[float] | None = None,
+        *,
+        sets: Iterable[Ambiguity] | None = None,
+        by: Iterable[Conditioning] | None = None,
+        of: object = None,
+        state: State = (),
+        step: Stepper | None = None,
+        target: float | None = None,
+        records: str | os.PathLike[str] | None = None,
+        **options: Unpack[Options],
+    ) -> BackTest:
+        """Runs the model through its samples, with each decision made on earlier ones only. The problem stays as it is.
+
+        Each combination of `by`, `sets` and `radii` is one setting; `of` and `target` are as in `tune`. `state` holds
+        variables at their first values. After each period that has a decision, `step` is given the solution and the
+        period's samples, and returns a `Step`. With a folder for `records`, a test that was stopped goes on from there.
+        """
+        subject = Subject(starting_at(self._lower(for_a_walk=True), state), of)
+        ways = each_checked(by, checked_way) or subject.own_way() or None
+        study = subject.study(subject.walk(walk), radii, each_checked(sets, checked), ways, target, None)
+        return subject.back_test(study, None, step, records, options)
+
+    def compare(
+        self,
+        walk: WalkForward,
+        sets: Iterable[tuple[Ambiguity, Iterable[float]]],
+        *,
+        by: Iterable[Conditioning] | None = None,
+        of: object = None,
+        folds: int = 5,
+        confidence: float | None = None,
+        state: State = (),
+        step: Stepper | None = None,
+        target: float | None = None,
+        **options: Unpack[Options],
+    ) -> BackTest:
+        """Tunes each set on the walk's first window, in contiguous folds, and back-tests them side by side on the rest.
+
+        Each set comes with its radii to try or, if it has no radius, with the risks to ask it for.
+        """
+        subject = Subject(starting_at(self._lower(for_a_walk=True), state), of)
+        ways, cv = (
+            each_checked(by, checked_way) or subject.own_way() or None,
+            PlainFolds.of(Contiguous(folds), None, subject.vector),
+        )
+
+        def tuning(pair: object) -> PlainStudy:
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise InputError("each set comes with what to try, as in `(wasserstein(0), [0, 0.1, 0.3])`", caller())
+            study = subject.study(cv, pair[1], [checked(pair[0])], ways, target, confidence)
+            return study if pair[0].has_radius else replace(study, radii=None, risks=study.radii)
+
+        study = subject.study(subject.walk(walk), None, None, None, target, None)
+        return subject.back_test(study, [tuning(pair) for pair in sets], step, None, options)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the model with its samples to wdro's own file, which the command and Rust open."""
         _core.Model(self._lower().model).save(path)
 
-    def _lower(self) -> Lowered:
-        return lowered(self._program(), self._renewed, self._sets)
+    def _lower(self, *, for_a_walk: bool = False) -> Lowered:
+        """A walk takes each day's features from the samples, and needs none of today."""
+        plain = lowered(self._program(), self._renewed, self._sets)
+        if not for_a_walk and any(own.side and not (own.side.given and own.side.by) for own in plain.vectors):
+            raise InputError(
+                "samples with `features` need `given` and `by` too, to say for which day and how", caller()
+            )
+        return plain
+
+    def _sources(self) -> list[Source]:
+        scopes = [*(own.scope for own in self._statements()), *self._program().supports]
+        return list({binding.source: None for scope in scopes for binding in scope.bindings})
+
+    def _change_sides(self, sources: Iterable[Source], change: Callable[[Side], Side]) -> None:
+        for written in sources:
+            if (own := self._renewed.get(written, written)).side is not None:
+                self._renewed[written] = replace(own, side=change(own.side))
 
     def _statements(self) -> list[Chance | Loss]:
         return [*self._program().chances, *self._program().losses]
@@ -162,15 +244,6 @@ class BaseProblem(ABC):
 
         self.solution, model = None, _core.Model(plain.model)
         return accept(run(lambda handle: model.solve(start, handle), options, salvage))
-
-
-def _tuned(layout: Layout, of: object) -> Sequence[ChanceEntry | LossEntry]:
-    if of is None:
-        return layout.chances or [layout.find(None, layout.losses, "worst case")]
-    if isinstance(of, list | tuple) and of:
-        return [layout.find(own, layout.chances, "chance constraint") for own in of]
-    entries: list[ChanceEntry | LossEntry] = [*layout.chances, *layout.losses]
-    return [layout.find(of, entries, "chance constraint or worst case")]
 
 
 def _on_some_samples(plain: Lowered, position: int, samples: Sequence[int] | None) -> Lowered:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wdro._arrays import Floats, key_of
 from wdro._errors import Place, caller
+from wdro._side import Conditioning, Side
 from wdro._table import Heading, Table
 
 
@@ -26,6 +27,12 @@ class Samples:
     """No outcome can be more."""
     weights: Any = None
     """How much each sample counts. One of weight 0 is left out."""
+    features: Any = None
+    """What was known of each sample before its outcome, as a `DataFrame`. A column that is not numbers has categories."""
+    given: Any = None
+    """The features of the day to decide, as a mapping or a `Series`."""
+    by: Conditioning | None = None
+    """How the past samples become that day's: `residuals()`, `neighbours(50)` or `kernel(0.5)`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,7 @@ class Source:
     upper: Floats
     weights: Floats | None
     place: Place
+    side: Side | None = None
 
     @property
     def name(self) -> str:
@@ -59,14 +67,21 @@ class Source:
     def _of(table: Table, given: Samples) -> Source:
         lower = by_column(-np.inf if given.lower is None else given.lower, table.heading, "lower bounds")
         upper = by_column(np.inf if given.upper is None else given.upper, table.heading, "upper bounds")
-        return Source(table, lower, upper, None if given.weights is None else _weights(given.weights, table), caller())
+        weights = None if given.weights is None else _weights(given.weights, table)
+        return Source(table, lower, upper, weights, caller(), Side.read(given.features, given.given, given.by, table))
 
     def named(self, name: str) -> Source:
         return replace(self, table=replace(self.table, heading=replace(self.table.heading, name=name)))
 
     def renewed(self, data: object) -> Source:
-        """With new samples. The bounds stay unless they are given anew."""
+        """With new samples. The bounds, `given` and `by` stay unless they are given anew."""
         new, given = Source.read_as(data, self.table.heading), data if isinstance(data, Samples) else Samples(data)
+        if self.side is not None:
+            if new.side is None:
+                raise self.table.heading.refuse("had features, so new ones need them too: `Samples(table, features=…)`")
+            new = replace(
+                new, side=Side(new.side.features, new.side.given or self.side.given, new.side.by or self.side.by)
+            )
         lower = self.lower if given.lower is None else new.lower
         return replace(new, lower=lower, upper=self.upper if given.upper is None else new.upper)
 
@@ -79,6 +94,7 @@ class Source:
             and np.array_equal(self.lower, other.lower)
             and np.array_equal(self.upper, other.upper)
             and np.array_equal(np.asarray(self.weights), np.asarray(other.weights))
+            and self.side == other.side
         )
 
 

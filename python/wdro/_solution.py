@@ -225,6 +225,8 @@ class Solution:
         samples = sorted((own for member in explained for own in member[which]), key=lambda own: own["slack"])
         frame = pd.DataFrame(samples, columns=["position", "slack", "condition"]).astype({"slack": float})
         positions = frame.pop("position").to_numpy(np.int64)
+        if entry.is_conditional and entry.samples is not None:
+            return frame.set_axis(pd.Index([own["label"] for own in samples]))
         return frame.set_axis(pd.Index(positions, name="draw") if entry.samples is None else entry.samples[positions])
 
     def _table(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from wdro._arrays import NONE, Integers, filled
 from wdro._errors import Error, InputError, caller, count, in_python_words
 from wdro._lower import PlainSet
 from wdro._sets import Ambiguity
+from wdro._side import Conditioning
 from wdro._solution import Solution
 from wdro._vectors import Vector
 
@@ -39,16 +40,18 @@ class Contiguous:
 
 @dataclass(frozen=True)
 class WalkForward:
-    """A back-test: decides on the first `training` samples, tries on the next `step`, adds those, and goes on.
+    """A walk through time: decides on the first `training` samples, tries on the next `step`, adds those, and goes on.
 
     With `sliding`, every decision is made on the latest `training` samples, the final one too. `gap` samples lie
-    between those that decide and those that test. If the samples' labels are dates, the walk follows them.
+    between those that decide and those that test. If the samples' labels are dates, the walk follows them. With a
+    `unit`, all three numbers count days, weeks, months or years of those dates.
     """
 
     training: int
     step: int = 1
     sliding: bool = False
     gap: int = 0
+    unit: Literal["day", "week", "month", "year"] | None = None
 
 
 @runtime_checkable
@@ -84,6 +87,7 @@ class PlainFolds:
     step: int = 0
     gap: int = 0
     splits: Sequence[Split] = ()
+    unit: str | None = None
 
     @staticmethod
     def of(cv: Folds, groups: object, vector: Vector) -> PlainFolds:
@@ -94,9 +98,11 @@ class PlainFolds:
                 return PlainFolds(Scheme.SHUFFLED, count(folds, "the number of folds"), count(seed, "the seed"))
             case Contiguous(folds):
                 return PlainFolds(Scheme.CONTIGUOUS, count(folds, "the number of folds"))
-            case WalkForward(training, step, sliding, gap):
+            case WalkForward(training, step, sliding, gap, unit):
+                if unit not in (None, "day", "week", "month", "year"):
+                    raise InputError(f'`unit` is "day", "week", "month" or "year", not {unit!r}', caller())
                 scheme, size = Scheme.SLIDING if sliding else Scheme.EXPANDING, count(training, "`training`")
-                return PlainFolds(scheme, size, step=count(step, "`step`"), gap=count(gap, "`gap`"))
+                return PlainFolds(scheme, size, step=count(step, "`step`"), gap=count(gap, "`gap`"), unit=unit)
             case Splitter() if not isinstance(cv, str):
                 try:
                     pairs = list(cv.split(np.zeros((vector.given, 1)), None, _in_order(groups, vector)))
@@ -138,14 +144,18 @@ class PlainStudy:
     folds: PlainFolds
     target: float | None
     confidence: float | None
+    by: Sequence[Conditioning] | None = None
+    risks: Sequence[float] | None = None
 
 
 class Tuning:
     """The radii that were tried, and the one that was chosen. It prints as a table and a verdict."""
 
-    def __init__(self, found: _core.Tuned, sets: Sequence[Ambiguity], outcome: Solution | Error) -> None:
+    def __init__(
+        self, found: _core.Tuned, sets: Sequence[Ambiguity], ways: Sequence[Conditioning], outcome: Solution | Error
+    ) -> None:
         self._trials, self._chosen, self._summary = found["trials"], found["chosen"], in_python_words(found["summary"])
-        self._sets, self._outcome = sets, outcome
+        self._sets, self._ways, self._outcome = sets, ways, outcome
 
     @property
     def solution(self) -> Solution:
@@ -160,6 +170,11 @@ class Tuning:
         return None if self._chosen is None else self._sets[self._chosen]
 
     @property
+    def by(self) -> Conditioning | None:
+        """The chosen way to make the samples conditional, if they are."""
+        return None if self._chosen is None or not self._ways else self._ways[self._chosen]
+
+    @property
     def radius(self) -> float | None:
         """The chosen radius."""
         return None if self.over is None else self.over.radius
@@ -169,6 +184,8 @@ class Tuning:
         import pandas as pd
 
         table = pd.DataFrame(self._trials, pd.Index([repr(over) for over in self._sets], name="set"))
+        if self._ways:
+            table.insert(0, "by", [repr(own) for own in self._ways])
         return table.dropna(axis="columns", how="all").assign(chosen=[at == self._chosen for at in range(len(table))])
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from wdro._arrays import Floats, Integers, Key, key_of, text_of
 from wdro._errors import InputError, caller, listed
 from wdro._samples import Source
+from wdro._side import Side
 from wdro._table import Heading
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Vector:
     kept: Integers
     """The positions among those of the samples that are in use."""
     given: int
+    side: Side | None
 
     @staticmethod
     def of(sources: Sequence[Source]) -> Vector:
@@ -55,8 +57,13 @@ class Vector:
         if any(not np.array_equal(own, weights[0]) for own in weights):
             names = listed(source.name for source in sources)
             raise InputError(f"{names} are sampled together, so their weights must be the same", sources[-1].place)
+        sides = [source.side.take(own) for source, own in zip(sources, rows) if source.side is not None]
+        if any(own != sides[0] for own in sides):
+            names = listed(source.name for source in sources)
+            raise InputError(f"{names} are sampled together, so give features to just one of them", sources[-1].place)
+        side = sides[0] if sides else None
         headings, count = [source.table.heading for source in sources], len(values)
-        vector = Vector(headings, values, weights[0] if weights else None, first.labels, np.arange(count), count)
+        vector = Vector(headings, values, weights[0] if weights else None, first.labels, np.arange(count), count, side)
         return vector.take(np.flatnonzero(weights[0])) if weights else vector
 
     @staticmethod
@@ -69,7 +76,8 @@ class Vector:
 
     def take(self, samples: Integers) -> Vector:
         weights = None if self.weights is None else self.weights[samples]
-        return replace(self, values=self.values[samples], weights=weights, kept=self.kept[samples])
+        side = None if self.side is None else self.side.take(samples)
+        return replace(self, values=self.values[samples], weights=weights, kept=self.kept[samples], side=side)
 
     def heading(self) -> Heading:
         """The columns of all its parameters, side by side."""
@@ -85,7 +93,11 @@ class Vector:
     def sample_names(self) -> list[str] | None:
         """There are none where they would only repeat the positions."""
         if self.labels is None or self.labels.dtype.kind == "i" and np.array_equal(self.labels, np.arange(self.given)):
-            return None if len(self.kept) == self.given else [f"sample {at}" for at in self.kept.tolist()]
+            return (
+                None
+                if len(self.kept) == self.given and self.side is None
+                else [f"sample {at}" for at in self.kept.tolist()]
+            )
         return self.labels[self.kept].to_flat_index().astype(str).fillna("").tolist()
 
 

@@ -1,5 +1,6 @@
 //! What goes beyond a plain chance constraint: worst-case losses, supports, ground norms and weights.
 
+mod conditional;
 mod losses;
 mod metrics;
 mod moments;

@@ -67,7 +67,7 @@ impl Network {
 
 type Set = fn(&Network, &RandomVector, &[Linear]) -> SafetySet;
 
-fn balls(unit: f64) -> [Ambiguity; 8] {
+fn balls(unit: f64) -> [Ambiguity; 9] {
     [
         Ambiguity::empirical(),
         Ambiguity::wasserstein(0.2 * unit, Norm::L1),

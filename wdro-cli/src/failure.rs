@@ -21,7 +21,7 @@ pub struct Failure {
 }
 
 /// What the library says, and what the command says in its place, besides the reader's options.
-const PHRASES: [(&str, &str); 10] = [
+const PHRASES: [(&str, &str); 12] = [
     ("`SampleReader`'s ", ""),
     ("`Method::Exact`", "`--method exact`"),
     ("`Method::Cvar`", "`--method cvar`"),
@@ -31,6 +31,8 @@ const PHRASES: [(&str, &str); 10] = [
     ("`with_names`", "`--name-pattern`, or in the header"),
     ("`with_labels`", "`--label-column`"),
     ("`largest_radius` finds how far that goes", "a larger one may be too"),
+    ("`with_features`, or the reader's `features`", "`--features`"),
+    ("walk by steps of 1, or say with `step` how they add up", "walk by steps of 1"),
     ("allow more time", "raise `--time-limit`"),
 ];
 

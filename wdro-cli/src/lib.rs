@@ -1,15 +1,21 @@
 //! The `wdro` command, a thin layer over the library. The book's page on the command is its manual.
 
+mod back_test;
 mod check;
+mod cluster;
+mod compare;
 mod convert;
 mod failure;
 mod input;
 mod output;
 mod reader;
+mod sets;
+mod side;
 mod solve;
 mod solver;
 mod tune;
 mod values;
+mod walk;
 
 use std::ffi::OsString;
 
@@ -41,6 +47,8 @@ struct Call {
 enum Command {
     Solve(solve::Solve),
     Tune(tune::Tune),
+    BackTest(back_test::BackTest),
+    Compare(compare::Compare),
     Check(check::Check),
     Convert(convert::Convert),
     /// Print a script with which a shell completes this command
@@ -66,6 +74,8 @@ fn run(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Solve(solve) => solve.run(),
         Command::Tune(tune) => tune.run(),
+        Command::BackTest(test) => test.run(),
+        Command::Compare(compare) => compare.run(),
         Command::Check(check) => check.run(),
         Command::Convert(convert) => convert.run(),
         Command::Completions { shell } => {

@@ -7,6 +7,7 @@ use wdro::{Missing, RandomVector, SampleReader};
 
 use crate::failure::{Failure, with_flags};
 use crate::output::remark;
+use crate::side::Side;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the samples (what is not set is recognised)")]
@@ -73,8 +74,12 @@ struct Codes(Vec<f64>);
 
 impl Reader {
     /// Tells the user of all in the file that did not become data.
-    pub fn read(&self, path: &Path) -> Result<RandomVector, Failure> {
-        let samples = self.configured().read(path)?;
+    pub fn read(&self, path: &Path, side: &Side) -> Result<RandomVector, Failure> {
+        side.read(self.configured(), |reader| self.read_by(reader, path))
+    }
+
+    fn read_by(&self, reader: &SampleReader, path: &Path) -> Result<RandomVector, Failure> {
+        let samples = reader.read(path)?;
         samples.notes().iter().for_each(|note| remark(format_args!("note: {}", with_flags(note))));
         let (Some(pattern), Some(names)) = (&self.name_pattern, samples.names()) else { return Ok(samples) };
         let names: Vec<String> = names.iter().map(|name| pattern.replace("{}", name)).collect();

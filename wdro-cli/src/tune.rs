@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args};
-use wdro::{CrossValidation, Model, Shards, WalkForward};
+use clap::Args;
+use wdro::{CrossValidation, Model, WalkForward};
 
+use crate::cluster::Cluster;
 use crate::failure::{Exit, Failure};
 use crate::input::{Input, Unstated};
 use crate::output::{SolutionFile, check_writable, deliver, print};
+use crate::sets::Scale;
 use crate::solver::Solver;
 use crate::values;
 
@@ -20,7 +22,7 @@ On Slurm, with the same flags in both calls:
   sbatch --wait --array=0-7 --wrap 'wdro tune … --records runs --shard $SLURM_ARRAY_TASK_ID/8'
   wdro tune … --records runs --merge 8";
 
-/// The default radii, as multiples of the risk times the samples' spread.
+/// The default radii, by how many standard deviations they move a boundary.
 const GRID: [f64; 7] = [0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0];
 
 /// Choose the radius from the samples, and solve with it
@@ -28,7 +30,7 @@ const GRID: [f64; 7] = [0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0];
 /// For each radius, the model is solved on some of the samples and tried on the others. The cheapest radius that keeps
 /// to the risk is chosen.
 #[derive(Args)]
-#[command(after_help = EXAMPLES, group = ArgGroup::new("part").requires("records"))]
+#[command(after_help = EXAMPLES)]
 pub struct Tune {
     #[arg(long, short, value_name = "FILE", value_parser = SolutionFile::parse, help = SolutionFile::HELP, conflicts_with = "shard")]
     out: Vec<SolutionFile>,
@@ -66,7 +68,7 @@ struct Study {
     /// Make each fold a run of consecutive samples, as for a time series
     #[arg(long, conflicts_with = "seed")]
     contiguous: bool,
-    /// Back-test: decide on the first N samples, try on the next, add those, and go on
+    /// Walk through time: decide on the first N samples, try on the next, add those, and go on
     #[arg(long, value_name = "N", conflicts_with_all = ["folds", "seed", "contiguous"])]
     walk_forward: Option<usize>,
     /// How many samples each step of the walk tries [default: 1]
@@ -77,52 +79,19 @@ struct Study {
     sliding: bool,
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "On a cluster")]
-struct Cluster {
-    /// Run only shard I of N, counted from 0, and write its record
-    #[arg(long, value_name = "I/N", value_parser = Shard::parse, group = "part")]
-    shard: Option<Shard>,
-    /// Merge the records of N shards
-    #[arg(long, value_name = "N", group = "part")]
-    merge: Option<usize>,
-    /// The folder of the shards' records
-    #[arg(long, value_name = "FOLDER", requires = "part")]
-    records: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy)]
-struct Shard {
-    number: usize,
-    count: usize,
-}
-
-impl Shard {
-    fn parse(text: &str) -> Result<Self, &'static str> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }));
-        shard.filter(|own| own.number < own.count).ok_or("expected a shard's number and their count, from 0/8 to 7/8")
-    }
-}
-
 impl Tune {
     pub fn run(self) -> Result<Exit, Failure> {
         let mut files = self.out.iter().map(|file| &file.path).chain(&self.table);
         files.try_for_each(|path| check_writable(path, self.input.paths()))?;
         // A norm can only be given with a radius, which the study then replaces.
-        let model = self.input.open(self.input.states_a_norm().then_some(0.0), Unstated::Zero)?;
+        let model = self.input.open_for_a_day(self.input.states_a_set().then_some(0.0), Unstated::Zero)?;
         let study = self.study.of(&model, &self.input)?.options(&self.solver.start()?);
-        let tuning = match self.cluster {
-            Cluster { shard: Some(Shard { number, count }), records: Some(folder), .. } => {
-                study.run_shard(&model, &Shards::new(folder, count), number)?;
-                return print(format_args!("shard {number} of {count} is done")).map(|()| Exit::Success);
-            }
-            Cluster { merge: Some(count), records: Some(folder), .. } => {
-                study.merge(&model, &Shards::new(folder, count))?
-            }
-            _ => study.run(&model)?,
-        };
+        let tuning = self.cluster.run(
+            || study.run(&model),
+            |shards, shard| study.run_shard(&model, shards, shard),
+            |shards| study.merge(&model, shards),
+        );
+        let Some(tuning) = tuning? else { return Ok(Exit::Success) };
         print(&tuning)?;
         let table = self.table.map_or(Ok(()), |path| tuning.write_csv(path));
         print("")?;
@@ -137,8 +106,17 @@ impl Study {
         let [first, others @ ..] = names.chances() else {
             return Err(Failure::call("the model has no chance constraint to tune; give `--samples` and `--risk`"));
         };
-        let radii = if self.radii.is_empty() { default_radii(model, input)? } else { self.radii.clone() };
+        let radii = match (&self.radii[..], input.first_set()) {
+            (_, set) if !set.has_radius() => {
+                return Err(Failure::call("this set has no radius to tune; `wdro compare` tunes its risk"));
+            }
+            ([], set) => Scale::of(model, input.units())?.radii(set, &GRID),
+            (radii, _) => radii.to_vec(),
+        };
         let mut study = CrossValidation::new(*first).together_with(others.iter().copied()).radii(radii);
+        if !input.conditionings().is_empty() {
+            study = study.conditionings(input.conditionings().to_vec());
+        }
         if let Some(target) = self.target {
             study = study.target(target);
         }
@@ -155,18 +133,4 @@ impl Study {
             None => study.shuffled(self.seed.unwrap_or(0)),
         })
     }
-}
-
-/// A radius moves a boundary outwards by about itself over the risk. Each is rounded to one digit.
-fn default_radii(model: &Model, input: &Input) -> Result<Vec<f64>, Failure> {
-    let description = model.describe()?;
-    let mut chances = description.chance_constraints.iter().flat_map(|family| family.members.iter().flatten());
-    let unit = chances.find_map(|chance| {
-        let samples = description.vectors[chance.vector?].0.samples();
-        let variance = samples.column_iter().map(|column| column.variance()).sum::<f64>() / samples.ncols() as f64;
-        Some(chance.risk * if input.is_standardized() { 1.0 } else { variance.sqrt() })
-    });
-    let mut radii: Vec<f64> = GRID.iter().filter_map(|share| format!("{:.0e}", share * unit?).parse().ok()).collect();
-    radii.dedup();
-    Ok(radii)
 }

@@ -142,6 +142,8 @@ pub enum Mistake {
     /// A [description](crate::description) refers to what it does not have, or has a term that cannot stand where it
     /// does.
     Description,
+    /// Too few past samples are like the day to decide: none has its category, or too few are left for the risk.
+    TooFewSamples,
 }
 
 /// What is known of why a model is infeasible.

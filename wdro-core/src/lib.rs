@@ -71,7 +71,7 @@ pub use ambiguity::{
 
 pub use clock::Cancel;
 
-pub use data::{Component, Covariance, RandomVector};
+pub use data::{Calendar, Component, Conditioning, Covariance, Features, Forecast, RandomVector};
 pub use description::Bounds;
 pub use table::{Missing, SampleReader};
 
@@ -103,7 +103,10 @@ pub use solve::{Audit, Certified, Correction, Method, Options, Plan, Solution, S
 
 pub use statistics::Statistics;
 
-pub use study::{CrossValidation, Evaluation, Shards, Split, Sweep, SweepPoint, Trial, Tuning, WalkForward};
+pub use study::{
+    BackTest, BackTestResult, CrossValidation, Evaluation, Period, Shards, Split, Step, Sweep, SweepPoint, TrackRecord,
+    Trial, Tuning, WalkForward,
+};
 
 #[cfg(feature = "plot")]
 pub use figure::{Figure, Series};

@@ -24,6 +24,8 @@ pub(crate) const MAX_MATRIX_ORDER: usize = 10_000;
 pub(crate) const MAX_POLICY_TERMS: usize = 20_000_000;
 /// Solves in one cross-validation or sweep.
 pub(crate) const MAX_SOLVES: usize = 1_000_000;
+/// Numeric features and categories in one ridge regression.
+pub(crate) const MAX_REGRESSORS: usize = 2_000;
 /// The order of a Wasserstein ball.
 pub(crate) const MAX_ORDER: f64 = 100.0;
 

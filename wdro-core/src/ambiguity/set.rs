@@ -3,6 +3,7 @@
 use super::balls::{ALL, Geometry};
 use super::norm::Metric;
 use crate::error::{Fault, Mistake};
+use crate::text::number;
 
 /// The distributions that a constraint must withstand: what follows `over`.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +32,13 @@ impl Ambiguity {
     /// [`gaussian`](Self::gaussian).
     pub fn has_radius(&self) -> bool {
         self.geometry.adversary().has_radius()
+    }
+
+    /// Its kind with its order and radius, such as `wasserstein_p(2, 0.1)`.
+    pub(crate) fn call(&self) -> String {
+        let order = self.metric.as_ref().map(|own| own.order).filter(|order| order.is_higher());
+        let numbers = order.map(|order| order.value()).into_iter().chain(self.has_radius().then_some(self.radius));
+        format!("{}({})", self.geometry.name(), numbers.map(number).collect::<Vec<_>>().join(", "))
     }
 
     pub(crate) fn set_radius(&mut self, radius: f64) -> Result<(), Fault> {

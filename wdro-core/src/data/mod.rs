@@ -1,9 +1,10 @@
-//! Samples, with their names, dates and weights.
+//! Samples, with their names, dates, weights and features.
 
 mod component;
+mod conditional;
 mod covariance;
 mod dates;
-
+mod features;
 mod masses;
 mod names;
 mod pairing;
@@ -13,8 +14,12 @@ mod vector;
 mod weights;
 
 pub use component::Component;
+pub(crate) use conditional::{Conditional, Outlook};
+pub use conditional::{Conditioning, Forecast};
 pub use covariance::Covariance;
+pub use dates::Calendar;
 pub(crate) use dates::{Chronology, Muddle, Timeline, YEARS};
+pub use features::Features;
 pub(crate) use masses::{Lowest, Masses, Ranked, ranked};
 pub(crate) use names::ComponentNames;
 pub(crate) use pairing::{Call, Pairing};

@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use nalgebra::DMatrix;
 
 use super::component::{self, Component};
+use super::conditional::Conditional;
+use super::features::Features;
 use super::masses::Masses;
 use super::names::ComponentNames;
 use crate::error::{Fault, Mistake, Result};
@@ -59,6 +61,8 @@ pub(crate) struct Captions {
     pub notes: Vec<String>,
     /// All the samples, if these are only those that a study trains on.
     pub whole: Option<RandomVector>,
+    pub features: Option<Features>,
+    pub conditional: Option<Arc<Conditional>>,
 }
 
 impl Drop for Shared {
@@ -128,6 +132,7 @@ impl RandomVector {
     #[track_caller]
     pub fn with_names(self, names: impl IntoIterator<Item: ToString>) -> Result<Self> {
         let origin = Location::caller();
+        self.check_unconditional("names").map_err(|fault| fault.at(origin))?;
         let names = one_each(texts(names), self.dim(), "name", "component").and_then(ComponentNames::new);
         names
             .and_then(|names| self.recaptioned(Captions { names: Some(names), ..self.0.captions.clone() }))
@@ -139,6 +144,7 @@ impl RandomVector {
     #[track_caller]
     pub fn with_labels(self, labels: impl IntoIterator<Item: ToString>) -> Result<Self> {
         let origin = Location::caller();
+        self.check_unconditional("labels").map_err(|fault| fault.at(origin))?;
         one_each(texts(labels), self.sample_count(), "label", "sample")
             .and_then(|labels| {
                 self.recaptioned(Captions { labels: Some(labels), dates: None, ..self.0.captions.clone() })
@@ -146,11 +152,11 @@ impl RandomVector {
             .map_err(|fault| fault.at(origin))
     }
 
-    pub(super) fn recaptioned(&self, captions: Captions) -> Result<Self, Fault> {
+    pub(crate) fn recaptioned(&self, captions: Captions) -> Result<Self, Fault> {
         Self::captioned(self.samples().clone(), captions)
     }
 
-    /// The samples at these positions, counted from 0, with their names, labels and weights: `ξ.select(0..100)`.
+    /// The samples at these positions, counted from 0, with their names, labels, weights and features: `ξ.select(0..100)`.
     ///
     /// A position may come more than once. It is an error if there is none, or if one is out of range.
     #[track_caller]
@@ -177,15 +183,13 @@ impl RandomVector {
             rows.push(position);
             check_shape(rows.len(), self.dim())?;
         }
-        let Captions { names, labels, dates, weights, notes, .. } = &self.0.captions;
+        let Captions { names, labels, dates, weights, notes, features, .. } = &self.0.captions;
+        let (names, notes, features) = (names.clone(), notes.clone(), features.as_ref().map(|own| own.rows(&rows)));
         let [labels, dates] =
             [labels, dates].map(|all| all.as_ref().map(|all| rows.iter().map(|&row| all[row].clone()).collect()));
         let weights = weights.as_ref().map(|weights| rows.iter().map(|&row| weights[row]).collect());
         let samples = DMatrix::from_fn(rows.len(), self.dim(), |i, k| self.samples()[(rows[i], k)]);
-        Self::captioned(
-            samples,
-            Captions { names: names.clone(), labels, dates, weights, notes: notes.clone(), whole: None },
-        )
+        Self::captioned(samples, Captions { names, labels, dates, weights, notes, features, ..Captions::default() })
     }
 
     /// The number of components (the paper's K).
@@ -337,8 +341,13 @@ impl fmt::Display for RandomVector {
             _ => {}
         }
         if self.weights().is_some() {
-            let squares: f64 = (0..self.sample_count()).map(|sample| self.masses().share(&[sample]).powi(2)).sum();
-            write!(f, "\n  weights: worth {:.1} samples of equal weight", squares.recip())?;
+            write!(f, "\n  weights: worth {:.1} samples of equal weight", self.effective_count())?;
+        }
+        if let Some(features) = self.features() {
+            write!(f, "\n  features: {}", listed(Vec::from_iter(features.names().map(quoted))))?;
+        }
+        if let Some(Conditional { history, conditioning, .. }) = self.conditional() {
+            write!(f, "\n  conditional: {conditioning}, from {}", counted(history.sample_count(), "past sample"))?;
         }
         self.notes().iter().try_for_each(|note| write!(f, "\n  note: {}", plain(note)))
     }

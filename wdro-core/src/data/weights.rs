@@ -11,6 +11,7 @@ use crate::text::{counted, listed};
 
 impl RandomVector {
     pub(crate) fn weighed(&self, weights: impl Iterator<Item = f64>) -> Result<Self, Fault> {
+        self.check_unconditional("weights")?;
         let weights = one_each(weights, self.sample_count(), "weight", "sample")?;
         weights.iter().enumerate().try_for_each(|(sample, &weight)| self.check_weight(sample, weight))?;
         let (kept, weightless): (Vec<usize>, Vec<usize>) =
@@ -39,6 +40,11 @@ impl RandomVector {
     /// The samples' weights as they were given, if they have any.
     pub fn weights(&self) -> Option<&[f64]> {
         self.0.captions.weights.as_deref()
+    }
+
+    /// How many samples of equal weight these are worth.
+    pub(crate) fn effective_count(&self) -> f64 {
+        (0..self.sample_count()).map(|sample| self.masses().share(&[sample]).powi(2)).sum::<f64>().recip()
     }
 
     pub(crate) fn masses(&self) -> &Masses {

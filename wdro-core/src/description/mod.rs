@@ -28,6 +28,7 @@ pub(crate) mod file;
 mod key;
 mod random;
 mod samples;
+mod state;
 mod variables;
 
 pub use bounds::Bounds;
@@ -44,6 +45,7 @@ pub(crate) use key::PartKind;
 pub use random::{Chance, ChanceFamily, Condition, Measure, NormBall, Support, WorstCase};
 pub use samples::Samples;
 use serde::{Deserialize, Serialize};
+pub use state::State;
 pub use variables::{Keys, Variables};
 
 pub use crate::ambiguity::Strictness;
@@ -79,6 +81,9 @@ pub struct Description {
     /// What must hold with high probability.
     #[serde(skip_serializing_if = "is_default")]
     pub chance_constraints: Vec<ChanceFamily>,
+    /// What a back-test carries from one period into the next.
+    #[serde(skip_serializing_if = "is_default")]
+    pub states: Vec<State>,
 }
 
 impl Description {
@@ -94,6 +99,7 @@ impl Description {
         self.objective.source = None;
         self.constraints.iter_mut().for_each(Constraint::forget_names);
         self.chance_constraints.iter_mut().for_each(ChanceFamily::forget_names);
+        self.states.iter_mut().for_each(|state| state.source = None);
         self
     }
 

@@ -1,5 +1,6 @@
 //! Figures as SVG. The only place that names plotters.
 
+mod back_test;
 mod chart;
 mod pen;
 mod render;

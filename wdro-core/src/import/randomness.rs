@@ -5,7 +5,7 @@ use std::panic::Location;
 use super::rewrite::rewritten;
 use crate::ambiguity::Ambiguity;
 use crate::data::RandomVector;
-use crate::error::Result;
+use crate::error::{Fault, Mistake, Result};
 use crate::language::Model;
 
 /// Which numbers of a model are random, and how surely the rows that hold them must be met.
@@ -73,7 +73,12 @@ impl Model {
     #[track_caller]
     pub fn with_randomness(&self, randomness: &Randomness) -> Result<Self> {
         let origin = Location::caller();
-        let description = rewritten(self.describe()?, self.variable_names(), randomness);
+        let plain = self.describe()?;
+        if !plain.states.is_empty() {
+            let message = "this model carries a state; make it random first, and call `carry` on the result";
+            return Err(Fault::new(Mistake::Setting, message).at(origin));
+        }
+        let description = rewritten(plain, self.variable_names(), randomness);
         Self::from_description(description.map_err(|fault| fault.at(origin))?)
     }
 }

@@ -20,6 +20,7 @@ use crate::text::{nearest, quoted};
 #[derive(Clone)]
 pub struct ByName {
     variables: Index<Var>,
+    all_variables: Vec<Var>,
     arrays: Index<VariableFamily>,
     constraints: Index<ConstraintId>,
     chances: Index<ChanceId>,
@@ -56,8 +57,10 @@ impl Model {
                 chances.push((name, ChanceId { id: added.id, member }));
             }
         }
+        let variables: Vec<(String, Var)> = families.iter().flat_map(members).collect();
         ByName {
-            variables: families.iter().flat_map(members).collect(),
+            all_variables: variables.iter().map(|(_, var)| *var).collect(),
+            variables: variables.into_iter().collect(),
             arrays: families
                 .iter()
                 .filter(|own| *own.indices != Indices::Scalar)
@@ -75,6 +78,11 @@ impl Model {
 }
 
 impl ByName {
+    /// Every variable, in the order in which they were declared.
+    pub fn variables(&self) -> &[Var] {
+        &self.all_variables
+    }
+
     /// One variable, such as `stock` or `ship[Leeds, 3]`.
     #[track_caller]
     pub fn variable(&self, name: &str) -> Result<Var> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::chance::ChanceConstraint;
 use super::constraint::Constraint;
 use super::declared::Model;
+use crate::description::Bounds;
 use crate::error::Source;
 use crate::expr::{Number, SealedTerm, Var};
 use crate::model::ChanceId;
@@ -54,6 +55,11 @@ impl Replaceable for ChanceId {
 }
 
 impl Model {
+    /// A variable's bounds as they stand, unless it is another model's.
+    pub fn bounds(&self, var: Var) -> Option<Bounds> {
+        self.names.column(var).map(|column| Bounds(self.domains[column]))
+    }
+
     /// Gives a variable new bounds, which may be wider than before, or infinite. An integer stays an integer.
     #[track_caller]
     pub fn set_bounds(&mut self, var: Var, lower: impl Number, upper: impl Number) {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::chance::{ChanceConstraint, ChanceFamily, Stated};
 use super::constraint::Constraint;
 use super::convex::{Certain, Convex, WorstCase};
+use super::state::Carried;
 use super::support::Support;
 use crate::ambiguity::Ambiguity;
 use crate::data::{RandomVector, VectorId};
@@ -49,6 +50,8 @@ pub struct Model {
     pub(super) constraints: Vec<Added<Arc<Constraint>>>,
     pub(super) chances: Vec<Added<ChanceFamily>>,
     pub(super) supports: Vec<Arc<Support>>,
+    /// By their columns.
+    pub(super) states: BTreeMap<usize, Arc<Carried>>,
     pub(super) replacements: BTreeMap<VectorId, Replacement>,
     /// The ambiguity sets that a study has given to losses, in place of their own.
     pub(super) restated: HashMap<Id, Stated<Ambiguity>>,

@@ -12,6 +12,7 @@ use super::faces::Maxima;
 use super::key::{told_apart, without_spares};
 use super::safety::Inequality;
 use super::stage::{StageVariables, distinct};
+use super::state::Carried;
 use super::support::{Limit, Support};
 use crate::ambiguity::{Norm, check_radius, check_risk};
 use crate::data::{RandomVector, VectorId};
@@ -143,6 +144,8 @@ impl<'a> Describer<'a> {
             this.description.chance_constraints.push(plain::ChanceFamily { name, members });
             this.handles.chances.push(added.id);
         }
+        this.description.states =
+            model.states.iter().map(|(&column, own)| this.state(column, own)).collect::<Result<_>>()?;
 
         let is_used = |vector: VectorId| this.vectors.contains_key(&vector) || this.idle_vectors.contains(&vector);
         if let Some(unused) = model.replacements.values().find(|given| !is_used(given.declared.id())) {
@@ -177,6 +180,14 @@ impl<'a> Describer<'a> {
         };
         let balls = support.balls.iter().map(ball).collect::<Result<_>>()?;
         Ok(plain::Support { source: Some(origin.clone()), vector, conditions, balls })
+    }
+
+    fn state(&mut self, variable: usize, carried: &Carried) -> Result<plain::State> {
+        let (place, origin) = (format!("the next value of {}", self.model.names.variable(variable)), &carried.origin);
+        let next = Expression::from(self.model.names.lower_mixed(&carried.next, &place).map_err(|own| own.at(origin))?);
+        let declared = carried.next.source.vector(&place, origin)?.filter(|_| !next.random.is_empty());
+        let (source, vector) = (Some(origin.clone()), declared.map(|declared| self.position_of(declared)));
+        Ok(plain::State { source, variable, within: carried.bounds(), vector, next })
     }
 
     fn constraint(&mut self, constraint: &Constraint, number: usize) -> Result<plain::Constraint> {

@@ -20,6 +20,7 @@ mod rules;
 mod safety;
 mod seen;
 mod stage;
+mod state;
 mod support;
 mod value;
 mod variables;

@@ -11,6 +11,7 @@ use super::convex::{Convex, Curve, Part, Shaped, Statement, WorstCase};
 use super::declared::{Model, Objective};
 use super::recourse::Later;
 use super::safety::{Inequality, SafetySet};
+use super::state::Carried;
 use super::support::{Limit, Support};
 use crate::ambiguity::Ambiguity;
 use crate::data::RandomVector;
@@ -44,8 +45,17 @@ pub(super) enum Places {
 }
 
 pub(super) fn restore(description: &Description, places: Places, origin: Origin) -> Result<Model> {
-    let Description { title, variables, vectors, supports, worst_cases, objective, constraints, chance_constraints } =
-        description;
+    let Description {
+        title,
+        variables,
+        vectors,
+        supports,
+        worst_cases,
+        objective,
+        constraints,
+        chance_constraints,
+        states,
+    } = description;
     let mut model = Model { title: title.clone(), ..Model::new() };
     let mut this = Restorer {
         places,
@@ -62,7 +72,7 @@ pub(super) fn restore(description: &Description, places: Places, origin: Origin)
         this.vectors.push(if seen.insert(vector.id()) {
             vector.clone()
         } else {
-            vector.select(0..vector.sample_count())?
+            vector.recaptioned(vector.captions().clone()).map_err(|fault| fault.at(origin))?
         });
     }
     for (at, support) in supports.iter().enumerate() {
@@ -101,6 +111,17 @@ pub(super) fn restore(description: &Description, places: Places, origin: Origin)
             name: name.clone(),
             members: members.iter().enumerate().map(member).collect::<Result<_>>()?,
         });
+    }
+    for (at, state) in states.iter().enumerate() {
+        let path = format_args!("states[{at}]");
+        let site = this.site(&state.source, &whole, &path);
+        site.find(&this.variables, state.variable, "variable")?;
+        let next =
+            this.affine(&state.next, Scope { vector: this.vector(state.vector, &site)?, ..Scope::default() }, &site)?;
+        if state.within.lower() > state.within.upper() || model.states.contains_key(&state.variable) {
+            return Err(site.refuse("its bounds are crossed, or its variable is a state already"));
+        }
+        model.states.insert(state.variable, Arc::new(Carried { within: state.within.0, next, origin: site.source }));
     }
     if let Some(at) = this.unused.first() {
         return Err(this.site(&None, &whole, &format_args!("worst_cases[{at}]")).refuse("no expression refers to it"));

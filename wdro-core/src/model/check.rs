@@ -9,6 +9,7 @@ use super::checked::{
     Atom, Chance, Checked, Condition, Family, Function, Label, Loss, RandomPart, Requirement, Weighted,
 };
 use super::combinations::{why_no_chance, why_no_loss};
+use super::conditional::{check_enough_samples, kept_within};
 use super::handles::{ChanceId, Handles};
 use super::names::Names;
 use super::place::{Place, numbered};
@@ -37,7 +38,11 @@ impl Checked {
             objective,
             constraints,
             chance_constraints,
+            states: _,
         } = description;
+        let vectors =
+            vectors.into_iter().enumerate().map(|(at, own)| kept_within(own, at, &supports, &handles.variables));
+        let vectors: Vec<Samples> = vectors.collect::<Result<_>>()?;
         let regions = vec![Arc::default(); vectors.len()];
         let mut validator = Validator { handles, vectors, regions, losses: Vec::new(), last: None };
         supports.into_iter().try_for_each(|support| validator.support(support))?;
@@ -277,6 +282,9 @@ impl Validator {
         ball.ground
             .check_measures(&vector, pieces.iter().chain(entangled(&recourse, &support)))
             .map_err(|fault| fault.at(&origin))?;
+        if let Measure::Cvar { risk } = measure {
+            check_enough_samples(&name, &vector, risk).map_err(|fault| fault.at(&origin))?;
+        }
         if let Some(message) = why_no_loss(&name, &ball, recourse.as_deref()) {
             return Err(Error::unsupported(message, stated_at));
         }
@@ -300,6 +308,9 @@ impl Validator {
         let Distribution { vector, ball, support } = self.distribution(vector, &ambiguity, stated_at)?;
         let forms = conditions.iter().map(|condition| &condition.slack).chain(entangled(&recourse, &support));
         ball.ground.check_measures(&vector, forms).map_err(|fault| fault.at(stated_at))?;
+        if ball.law().is_none() {
+            check_enough_samples(&place.name(), &vector, risk).map_err(|fault| fault.at(&origin))?;
+        }
         if let Some(message) = why_no_chance(&place.name(), &ball, risk, recourse.as_deref()) {
             return Err(Error::unsupported(message, stated_at));
         }

@@ -4,6 +4,7 @@ mod check;
 mod checked;
 mod combinations;
 mod compare;
+mod conditional;
 mod evaluate;
 mod handles;
 mod lower;

@@ -124,6 +124,15 @@ impl Region {
         self.faces.is_empty() && self.balls.is_empty()
     }
 
+    /// Whether it holds the point that has these components, with no allowance for rounding.
+    pub(super) fn contains(&self, component: impl Fn(usize) -> f64) -> bool {
+        let at = |form: &Form| {
+            form.normal.iter().fold(form.base.constant, |sum, own| sum + own.value.constant * component(own.component))
+        };
+        self.faces.iter().all(|face| at(face) >= 0.0)
+            && self.balls.iter().all(|own| own.exponent.norm(&Vec::from_iter(own.entries.iter().map(at))) <= own.radius)
+    }
+
     pub fn is_box(&self) -> bool {
         self.balls.is_empty() && self.faces.iter().all(|face| face.normal.len() == 1)
     }

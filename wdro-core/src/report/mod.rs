@@ -1,5 +1,6 @@
 //! A solution for readers outside the program: as an HTML page, as CSV, and through serde.
 
+mod back_test;
 mod chance;
 mod csv;
 #[cfg(feature = "plot")]

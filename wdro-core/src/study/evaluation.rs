@@ -18,7 +18,7 @@ pub(crate) const USUAL_CONFIDENCE: f64 = 0.95;
 ///
 /// Its confidence limits are Clopper and Pearson's. They are exact for independent samples, and too narrow for ones
 /// that are positively correlated, as a time series often is. Samples with weights `w` count as `(Σw)² / Σw²` samples
-/// without, which is an approximation.
+/// without, which is an approximation. A [back-test](crate::TrackRecord::violation) widens them for such correlation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Evaluation {
     pub(super) violations: usize,
@@ -65,6 +65,21 @@ impl Evaluation {
     pub(super) fn all_safe(masses: impl Iterator<Item = f64> + Clone) -> Self {
         let (mass, squares) = (masses.clone().sum(), masses.clone().map(|mass| mass * mass).sum());
         Self { violations: 0, sample_count: masses.count(), unsafe_mass: 0.0, mass, squares }
+    }
+
+    /// Of periods in a row, which have so many samples and failures. Failures that come together say less than as many
+    /// apart. So the samples count as fewer, by the ratio of the periods' long-run variance to a binomial one. That
+    /// variance is taken as of an autoregression of order 1.
+    pub(super) fn of_periods(sizes: &[usize], failures: &[usize]) -> Self {
+        let (sample_count, violations) = (sizes.iter().sum(), failures.iter().sum());
+        let (mass, unsafe_mass) = (sample_count as f64, violations as f64);
+        let share = unsafe_mass / mass;
+        let errors: Vec<f64> =
+            sizes.iter().zip(failures).map(|(&size, &own)| own as f64 - share * size as f64).collect();
+        let variance: f64 = errors.iter().map(|error| error * error).sum();
+        let correlation = (errors.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>() / variance).max(0.0);
+        let ratio = variance * (1.0 + correlation) / (1.0 - correlation) / (unsafe_mass * (1.0 - share));
+        Self { violations, sample_count, unsafe_mass, mass, squares: mass * ratio.max(1.0).min(mass) }
     }
 
     /// The number of unsafe samples.

@@ -1,69 +1,14 @@
 //! Which samples a decision is made on, and which it is then tried on.
 
-use std::ops::Range;
-
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::grid::Given;
+use super::walk::{WalkForward, Window, Windows};
 use crate::data::{Chronology, Muddle, Order, RandomVector};
 use crate::error::{Fault, Mistake, Origin, Result};
 use crate::limits::MAX_SAMPLES;
-
-/// The folds of a back-test, in which each decision sees only the past.
-///
-/// If the samples' labels are dates, it follows them, and refuses dates whose order is in doubt. Any other samples must
-/// be listed with the oldest first.
-///
-/// ```
-/// use wdro::WalkForward;
-///
-/// // Decide on the last 90 days, wait 2, use the decision for 7, and move on by 7.
-/// let weekly = WalkForward::sliding(90, 7).gap(2);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct WalkForward {
-    window: Window,
-    training: usize,
-    step: usize,
-    gap: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Window {
-    Expanding,
-    Sliding,
-}
-
-impl WalkForward {
-    /// The first decision is made on the first `training` samples, and each later one on all that are known by then.
-    /// Each is tried on the next `step` samples, and the last on those that are left.
-    pub fn expanding(training: usize, step: usize) -> Self {
-        Self { window: Window::Expanding, training, step, gap: 0 }
-    }
-
-    /// Every decision is made on the latest `training` samples, the final one too. Each is tried on the next `step`.
-    pub fn sliding(training: usize, step: usize) -> Self {
-        Self { window: Window::Sliding, ..Self::expanding(training, step) }
-    }
-
-    /// Leaves this many samples between those that a decision is made on and those that it is tried on, as when data
-    /// arrives late or neighbours overlap.
-    pub fn gap(self, gap: usize) -> Self {
-        Self { gap, ..self }
-    }
-
-    fn first_held_out(self) -> usize {
-        self.training.saturating_add(self.gap)
-    }
-
-    /// The places in time of the training samples, when `known` have been seen.
-    fn training(self, known: usize) -> Range<usize> {
-        (if self.window == Window::Sliding { known - self.training } else { 0 })..known
-    }
-}
 
 /// One fold: positions of samples, counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -123,13 +68,23 @@ pub(super) struct Folds {
     fold_of: Vec<usize>,
     /// The samples in the order in which the scheme takes them.
     sequence: Vec<usize>,
+    /// Of a walk forward.
+    windows: Windows,
 }
 
 impl Folds {
     /// `dealt` is the number of folds, unless the scheme settles that. Their sizes then differ by at most one.
     pub fn new(scheme: &Scheme, dealt: &Given<usize>, vector: &RandomVector, origin: Origin) -> Result<Self> {
         let samples = vector.sample_count();
-        let (count, sequence) = (scheme.count(dealt, samples)?, scheme.sequence(vector, origin)?);
+        let (sequence, mut windows) = (scheme.sequence(vector, origin)?, Windows::default());
+        let count = match scheme {
+            Scheme::Shuffled { .. } | Scheme::Contiguous => dealt_count(dealt, samples)?,
+            Scheme::WalkForward(walk) => {
+                windows = walk.value.windows(vector, &sequence).map_err(|message| walk.refuse(message))?;
+                windows.folds.len()
+            }
+            Scheme::Own(splits) => own_count(splits, samples)?,
+        };
         let in_sequence = |fold: &dyn Fn(usize) -> usize| {
             let mut fold_of = vec![count; samples];
             sequence.iter().enumerate().for_each(|(place, &sample)| fold_of[sample] = fold(place));
@@ -143,9 +98,10 @@ impl Folds {
                 }
                 fold_of
             }
-            Scheme::WalkForward(Given { value: walk, .. }) => {
-                in_sequence(&|place| place.checked_sub(walk.first_held_out()).map_or(count, |at| at / walk.step))
-            }
+            Scheme::WalkForward(_) => in_sequence(&|place| {
+                let fold = windows.folds.partition_point(|own| own.held_out.end <= place);
+                if windows.folds[fold].held_out.contains(&place) { fold } else { count }
+            }),
             Scheme::Own(splits) => {
                 let mut fold_of = vec![count; samples];
                 for (fold, split) in splits.value.iter().enumerate().rev() {
@@ -154,7 +110,7 @@ impl Folds {
                 fold_of
             }
         };
-        Ok(Self { scheme: scheme.clone(), count, fold_of, sequence })
+        Ok(Self { scheme: scheme.clone(), count, fold_of, sequence, windows })
     }
 
     pub fn count(&self) -> usize {
@@ -166,11 +122,14 @@ impl Folds {
     }
 
     pub fn split(&self, fold: usize) -> Split {
-        let (held_out, others) = self.sequence.iter().copied().partition(|&sample| self.fold_of[sample] == fold);
         match &self.scheme {
-            Scheme::Shuffled { .. } | Scheme::Contiguous => Split { training: others, held_out },
-            Scheme::WalkForward(Given { value: walk, .. }) => {
-                Split { training: self.sequence[walk.training(walk.training + fold * walk.step)].to_vec(), held_out }
+            Scheme::Shuffled { .. } | Scheme::Contiguous => {
+                let (held_out, training) = self.sequence.iter().partition(|&&sample| self.fold_of[sample] == fold);
+                Split { training, held_out }
+            }
+            Scheme::WalkForward(_) => {
+                let Window { training, held_out } = self.windows.folds[fold].clone();
+                Split { training: self.sequence[training].to_vec(), held_out: self.sequence[held_out].to_vec() }
             }
             Scheme::Own(splits) => splits.value[fold].clone(),
         }
@@ -178,8 +137,7 @@ impl Folds {
 
     /// The samples for the final decision, unless it is made on all.
     pub fn last_window(&self) -> Option<Vec<usize>> {
-        let Scheme::WalkForward(Given { value: walk, .. }) = &self.scheme else { return None };
-        (walk.window == Window::Sliding).then(|| self.sequence[walk.training(self.sequence.len())].to_vec())
+        self.windows.last.clone().map(|window| self.sequence[window].to_vec())
     }
 
     /// Whether some sample is counted more than once.
@@ -216,33 +174,24 @@ impl Scheme {
             (_, Ok(Chronology::Countdown)) => refuse("the labels count down, so the newest sample may be the first"),
         }
     }
+}
 
-    /// The number of folds, if they can be made of so many samples.
-    fn count(&self, dealt: &Given<usize>, samples: usize) -> Result<usize> {
-        match self {
-            Self::Shuffled { .. } | Self::Contiguous => match dealt.value {
-                count @ ..2 => Err(dealt.refuse(format!("cross-validation needs at least 2 folds, not {count}"))),
-                count if count > samples => Err(dealt
-                    .refuse(format!("there are more folds ({count}) than samples ({samples}); every fold needs a sample"))),
-                count => Ok(count),
-            },
-            Self::WalkForward(given) => match given.value {
-                WalkForward { training: 0, .. } | WalkForward { step: 0, .. } => {
-                    Err(given.refuse("a walk forward needs at least 1 sample to decide on, and a step of at least 1".to_owned()))
-                }
-                walk @ WalkForward { training, gap, .. } if walk.first_held_out() >= samples => Err(given.refuse(format!(
-                    "of {samples} samples, {training} to decide on and a gap of {gap} leave none to try a decision on"
-                ))),
-                walk => Ok((samples - walk.first_held_out()).div_ceil(walk.step)),
-            },
-            Self::Own(splits) => {
-                let flaw = |(fold, split): (usize, &Split)| Some(format!("split {fold} {}", split.flaw(samples)?));
-                match splits.value.iter().enumerate().find_map(flaw) {
-                    Some(message) => Err(splits.refuse(message)),
-                    None if splits.value.is_empty() => Err(splits.refuse("the list of splits is empty".to_owned())),
-                    None => Ok(splits.value.len()),
-                }
-            }
+fn dealt_count(dealt: &Given<usize>, samples: usize) -> Result<usize> {
+    match dealt.value {
+        count @ ..2 => Err(dealt.refuse(format!("cross-validation needs at least 2 folds, not {count}"))),
+        count if count > samples => {
+            Err(dealt
+                .refuse(format!("there are more folds ({count}) than samples ({samples}); every fold needs a sample")))
         }
+        count => Ok(count),
+    }
+}
+
+fn own_count(splits: &Given<Vec<Split>>, samples: usize) -> Result<usize> {
+    let flaw = |(fold, split): (usize, &Split)| Some(format!("split {fold} {}", split.flaw(samples)?));
+    match splits.value.iter().enumerate().find_map(flaw) {
+        Some(message) => Err(splits.refuse(message)),
+        None if splits.value.is_empty() => Err(splits.refuse("the list of splits is empty".to_owned())),
+        None => Ok(splits.value.len()),
     }
 }

@@ -3,6 +3,7 @@
 use std::panic::Location;
 
 use crate::ambiguity::{Ambiguity, check_radius};
+use crate::data::Conditioning;
 use crate::error::{Error, Fault, Mistake, Origin, Result};
 use crate::language::{Model, WorstCase};
 use crate::limits::{MAX_SOLVES, check_size};
@@ -37,6 +38,7 @@ pub(super) fn axis<T>(values: impl Iterator<Item = T>) -> Axis<T> {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Grid {
+    pub conditionings: Axis<Conditioning>,
     pub ambiguities: Axis<Ambiguity>,
     pub radii: Axis<f64>,
     pub risks: Axis<f64>,
@@ -44,6 +46,8 @@ pub(super) struct Grid {
 
 #[derive(Clone, Debug)]
 pub(super) struct Setting {
+    /// It is not [applied](Self::apply) to a model, but to each fold's samples.
+    pub conditioning: Option<Conditioning>,
     ambiguity: Option<Given<Ambiguity>>,
     radius: Option<Given<f64>>,
     risk: Option<Given<f64>>,
@@ -54,13 +58,22 @@ impl Grid {
     pub fn settings(&self, solves_each: usize, origin: Origin) -> Result<Vec<Setting>> {
         let ambiguities = choices(&self.ambiguities, "ambiguity sets")?;
         let (radii, risks) = (choices(&self.radii, "radii")?, choices(&self.risks, "risks")?);
-        let solves = [ambiguities.len(), radii.len(), risks.len()].into_iter().fold(solves_each, usize::saturating_mul);
-        check_size(solves, MAX_SOLVES, "solves in one study").map_err(|fault| fault.at(origin))?;
+        let conditionings = choices(&self.conditionings, "conditionings")?;
+        let sizes = [conditionings.len(), ambiguities.len(), radii.len(), risks.len()];
+        check_size(sizes.into_iter().fold(solves_each, usize::saturating_mul), MAX_SOLVES, "solves in one study")
+            .map_err(|fault| fault.at(origin))?;
         let mut settings = Vec::new();
-        for ambiguity in &ambiguities {
-            for radius in &radii {
-                let with = |risk| Setting { ambiguity: ambiguity.clone(), radius: radius.clone(), risk };
-                settings.extend(risks.iter().cloned().map(with));
+        for given in conditionings {
+            given.iter().try_for_each(|own| own.value.check().map_err(|fault| fault.at(own.origin)))?;
+            let conditioning = given.map(|own| own.value);
+            for (ambiguity, radius) in ambiguities.iter().flat_map(|own| radii.iter().map(move |radius| (own, radius)))
+            {
+                settings.extend(risks.iter().map(|risk| Setting {
+                    conditioning: conditioning.clone(),
+                    ambiguity: ambiguity.clone(),
+                    radius: radius.clone(),
+                    risk: risk.clone(),
+                }));
             }
         }
         Ok(settings)

@@ -101,7 +101,7 @@ impl Radii {
             };
             (start, end) = (solution.as_ref().ok().map(|own| own.decision.clone()), dead_end(&solution));
             keep(position, solution)?;
-            tally.count();
+            tally.count(1);
         }
         Ok(())
     }

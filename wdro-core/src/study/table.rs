@@ -8,7 +8,7 @@ use crate::error::{Error, Origin, Result};
 use crate::solve::Status;
 use crate::text::{csv_cell, number, plain};
 
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Empty,
     Number(f64),
     /// Printed to four decimals.
@@ -17,6 +17,10 @@ pub(super) enum Cell {
 }
 
 impl Cell {
+    pub fn number(value: Option<f64>) -> Self {
+        value.map_or(Self::Empty, Self::Number)
+    }
+
     pub fn outcome(result: Result<Status, &Error>) -> Self {
         Self::Text(match result {
             Ok(status) => status.to_string(),
@@ -25,11 +29,12 @@ impl Cell {
             Err(Error::Unbounded {}) => "unbounded".to_owned(),
             Err(Error::LimitReached {}) => "no decision within the limit".to_owned(),
             Err(Error::Cancelled {}) => "cancelled".to_owned(),
+            Err(Error::Invalid { message, .. }) => message.clone(),
             Err(error) => error.to_string(),
         })
     }
 
-    fn printed(&self) -> String {
+    pub fn printed(&self) -> String {
         match self {
             Self::Empty => String::new(),
             Self::Number(value) => number(*value),
@@ -48,26 +53,45 @@ impl Cell {
 }
 
 struct Column {
-    heading: &'static str,
+    heading: String,
+    /// As a CSV file has it.
+    saved: String,
     cells: Vec<Cell>,
 }
 
 #[derive(Default)]
-pub(super) struct Table(Vec<Column>);
+pub(crate) struct Table(Vec<Column>);
 
 impl Table {
     pub fn column(&mut self, heading: &'static str, cells: impl Iterator<Item = Cell>) {
-        self.0.push(Column { heading, cells: cells.collect() });
+        self.0.push(Column {
+            heading: heading.to_owned(),
+            saved: heading.replace([' ', '-'], "_"),
+            cells: cells.collect(),
+        });
     }
 
-    fn rows(&self) -> usize {
+    /// Under a name of the user's.
+    pub fn named_column(&mut self, name: &str, cells: impl Iterator<Item = Cell>) {
+        self.0.push(Column { heading: plain(name), saved: csv_cell(name), cells: cells.collect() });
+    }
+
+    pub fn headings(&self) -> Vec<&str> {
+        self.0.iter().map(|column| column.heading.as_str()).collect()
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = &Cell> {
+        self.0.iter().map(move |column| &column.cells[row])
+    }
+
+    pub fn rows(&self) -> usize {
         self.0.first().map_or(0, |column| column.cells.len())
     }
 
     pub fn to_csv(&self) -> String {
         let line = |cell: &dyn Fn(&Column) -> String| self.0.iter().map(cell).collect::<Vec<_>>().join(",") + "\n";
         let body = (0..self.rows()).map(|row| line(&|column| column.cells[row].saved()));
-        std::iter::once(line(&|column| column.heading.replace([' ', '-'], "_"))).chain(body).collect()
+        std::iter::once(line(&|column| column.saved.clone())).chain(body).collect()
     }
 
     pub fn write_csv(&self, path: &Path, origin: Origin) -> Result<()> {
@@ -79,9 +103,8 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = vec![String::new(); self.rows() + 1];
-        for Column { heading, cells } in &self.0 {
-            let texts: Vec<String> =
-                [(*heading).to_owned()].into_iter().chain(cells.iter().map(Cell::printed)).collect();
+        for Column { heading, cells, .. } in &self.0 {
+            let texts: Vec<String> = [heading.clone()].into_iter().chain(cells.iter().map(Cell::printed)).collect();
             let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);
             let is_text = cells.iter().any(|cell| matches!(cell, Cell::Text(_)));
             for (line, text) in lines.iter_mut().zip(texts) {

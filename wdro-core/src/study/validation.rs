@@ -5,21 +5,22 @@ use std::panic::Location;
 use super::cluster::{Ledger, Shards};
 use super::evaluation::check_confidence;
 use super::fit::Fit;
-use super::folds::{Scheme, Split, WalkForward};
+use super::folds::{Scheme, Split};
 use super::grid::{Given, Grid, axis};
+use super::history::History;
 use super::target::Rule;
-use super::trials::Trials;
+use super::trials::{Trials, common_vector};
 use super::tuning::Tuning;
-use super::work::Tally;
+use super::walk::WalkForward;
 use crate::ambiguity::Ambiguity;
-use crate::error::Result;
+use crate::data::Conditioning;
+use crate::error::{Origin, Result};
 use crate::expr::Number;
 use crate::language::{Model, WorstCase};
 use crate::limits::MAX_SOLVES;
 use crate::model::ChanceId;
 use crate::solve::{Options, foreign};
 
-const NAME: &str = "cross-validation";
 const USUAL_FOLDS: usize = 5;
 
 /// Chooses a chance constraint's radius and risk from the data, or [a loss's radius](Self::of_loss).
@@ -31,6 +32,10 @@ const USUAL_FOLDS: usize = 5;
 /// Everything in the model that is over the same random vector sees only the training samples, standardised norms and
 /// kernel estimates included. Other random vectors keep all of theirs. Samples keep their
 /// [weights](crate::RandomVector::with_weights), except that a back-test counts each held-out sample once.
+///
+/// If the samples are [conditional](crate::RandomVector::given), the folds are made of their history. The conditioning
+/// is fitted on each fold's training samples, and each held-out day gets a decision of its own, by its own features.
+/// A [state](Model::carry) stays as it is today; [`BackTest`](crate::BackTest) carries it.
 ///
 /// ```
 /// use wdro::prelude::*;
@@ -136,6 +141,15 @@ impl CrossValidation {
         self
     }
 
+    /// The ways to make the samples conditional that are tried with every other setting, such as several numbers of
+    /// neighbours. The model's samples must be [conditional](crate::RandomVector::given) already, to say for which day
+    /// the chosen setting is solved.
+    #[track_caller]
+    pub fn conditionings(mut self, conditionings: impl IntoIterator<Item = Conditioning>) -> Self {
+        self.grid.conditionings = axis(conditionings.into_iter());
+        self
+    }
+
     /// The number of folds, from 2 to the number of samples.
     #[track_caller]
     pub fn folds(self, folds: usize) -> Self {
@@ -152,7 +166,7 @@ impl CrossValidation {
         Self { scheme: Scheme::Contiguous, ..self }
     }
 
-    /// Back-tests: each decision is made on earlier samples only, and tried on the next. This takes the place of
+    /// Walks through time: each decision is made on earlier samples only, and tried on the next. This takes the place of
     /// [`folds`](Self::folds).
     #[track_caller]
     pub fn walk_forward(self, walk: WalkForward) -> Self {
@@ -190,22 +204,18 @@ impl CrossValidation {
     /// Runs the study. A setting that is infeasible or meets a limit is a row of the result, not an error.
     #[track_caller]
     pub fn run(&self, model: &Model) -> Result<Tuning> {
-        let trials = Trials::new(self, model, Location::caller())?;
-        let (solves, tally) =
-            (Vec::from_iter(0..trials.solves()), Tally::new(NAME, trials.solves() + 1, &self.options));
-        trials.conclude(&trials.run(&solves, &tally, |_, fit| fit)?)
+        let trials = self.trials(model, Location::caller())?;
+        trials.conclude(&trials.run_all()?)
     }
 
     /// Runs one shard of the study, and writes its record. What an earlier run of the shard finished is not solved
     /// again.
     #[track_caller]
     pub fn run_shard(&self, model: &Model, shards: &Shards, shard: usize) -> Result<()> {
-        let trials = Trials::new(self, model, Location::caller())?;
+        let trials = self.trials(model, Location::caller())?;
         let ledger = Ledger::new(shards, trials.fingerprint()?, trials.solves(), Location::caller())?;
         let draft = ledger.open(shard)?;
-        let solves = draft.pending();
-        let tally = Tally::new(NAME, solves.len(), &self.options);
-        trials.run(&solves, &tally, |position, fit| draft.note(position, fit.map(Fit::into_record)))?;
+        trials.run(&draft.pending(), |position, fit| draft.note(position, fit.map(Fit::into_record)))?;
         draft.close()
     }
 
@@ -213,9 +223,18 @@ impl CrossValidation {
     /// shard has not finished, the error is [`Error::Unfinished`](crate::Error::Unfinished).
     #[track_caller]
     pub fn merge(&self, model: &Model, shards: &Shards) -> Result<Tuning> {
-        let trials = Trials::new(self, model, Location::caller())?;
+        let trials = self.trials(model, Location::caller())?;
         let ledger = Ledger::new(shards, trials.fingerprint()?, trials.solves(), Location::caller())?;
         trials.conclude(&ledger.merged(|position, solved| trials.recall(position, solved))?)
+    }
+
+    fn trials<'a>(&'a self, model: &'a Model, origin: Origin) -> Result<Trials<'a>> {
+        let history = History::of(model, common_vector(self, model)?, origin);
+        if let Some(listed) = self.grid.conditionings.as_ref().filter(|_| history.day.is_none()) {
+            let message = "`conditionings` needs a day to decide for; write the model over `samples.given(&day, ..)`";
+            return Err(listed.refuse(message.to_owned()));
+        }
+        Trials::new(self, model, history, origin)
     }
 
     pub(super) fn rule(&self, model: &Model) -> Result<Rule> {

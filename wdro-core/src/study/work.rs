@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use crate::clock::Cancel;
-use crate::error::{Error, Result};
+use crate::error::{Error, Mistake, Result};
 use crate::progress::StatusLine;
 use crate::solve::Options;
 
@@ -22,14 +22,18 @@ impl Tally {
         Self { done, _line: StatusLine::show(options.screen(), describe) }
     }
 
-    pub fn count(&self) {
-        self.done.fetch_add(1, Ordering::Relaxed);
+    pub fn count(&self, solves: usize) {
+        self.done.fetch_add(solves, Ordering::Relaxed);
     }
 }
 
 /// Whether an error is what one setting came to, as opposed to a mistake that spoils the whole study.
 pub(super) fn is_outcome(error: &Error) -> bool {
-    !matches!(error, Error::Invalid { .. } | Error::File { .. } | Error::Unsupported { .. })
+    match error {
+        Error::Invalid { mistake, .. } => *mistake == Mistake::TooFewSamples,
+        Error::File { .. } | Error::Unsupported { .. } => false,
+        _ => true,
+    }
 }
 
 /// Starts the jobs in order on at most `threads` threads. A mistake in one cancels the handle that all are given.

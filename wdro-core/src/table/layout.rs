@@ -18,6 +18,8 @@ pub(super) struct Layout {
     pub item_column: Option<usize>,
     pub samples: Vec<usize>,
     pub components: Vec<usize>,
+    /// One for each of the options' features.
+    pub feature_columns: Vec<usize>,
 }
 
 impl Layout {
@@ -33,7 +35,12 @@ impl Layout {
         }
         let chosen = options.columns.as_ref().map(|columns| headings.chosen(columns)).transpose()?;
         let item_column = options.pivot.as_ref().map(|name| headings.find(name)).transpose()?;
-        let taken: HashSet<usize> = chosen.iter().flatten().copied().collect();
+        let feature_columns: Vec<usize> =
+            options.feature_names().into_iter().map(|name| headings.find(name)).collect::<Reading<_>>()?;
+        if let Some(&both) = chosen.iter().flatten().find(|column| feature_columns.contains(column)) {
+            return Err(Flaw::new(format!("{} cannot be both a component and a feature", headings.describe(both))));
+        }
+        let taken: HashSet<usize> = chosen.iter().flatten().chain(&feature_columns).copied().collect();
         let worded = || (0..table.width()).filter(|&column| body.is_worded(column));
         let (mut label_columns, remarks): (Vec<usize>, Vec<usize>) = match &options.labels {
             Labels::Absent => (Vec::new(), Vec::new()),
@@ -55,7 +62,11 @@ impl Layout {
         if !label_columns.is_empty() {
             notes.push(format!("the labels are taken from {}", describe(&label_columns)));
         }
-        let is_spent = |column: &usize| label_columns.binary_search(column).is_ok() || item_column == Some(*column);
+        let is_spent = |column: &usize| {
+            label_columns.binary_search(column).is_ok()
+                || item_column == Some(*column)
+                || feature_columns.contains(column)
+        };
         let is_component = |column: &usize| {
             if chosen.is_some() { taken.contains(column) } else { remarks.binary_search(column).is_err() }
         };
@@ -70,8 +81,16 @@ impl Layout {
         }
         let components = chosen.clone().unwrap_or(others);
         let names = (start > 0).then(|| headings.names(&components)).transpose()?;
-        let layout = Self { names, label_columns, item_column, samples: (start..table.height()).collect(), components };
+        let layout = Self {
+            names,
+            label_columns,
+            item_column,
+            samples: (start..table.height()).collect(),
+            components,
+            feature_columns,
+        };
         if item_column.is_none()
+            && !layout.components.is_empty()
             && let Err(long) = pivot::refuse_long(body, &layout)
         {
             if chosen.is_none() {

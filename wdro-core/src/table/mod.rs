@@ -10,6 +10,7 @@ mod counter;
 mod decode;
 mod delimited;
 mod dialect;
+mod features;
 mod find;
 mod flaw;
 mod grid;

@@ -40,6 +40,8 @@ pub struct SampleReader {
     pub(super) skip_footer: Option<usize>,
     pub(super) sheet: Option<String>,
     pub(super) weights: Option<String>,
+    pub(super) features: Vec<String>,
+    pub(super) categories: Vec<String>,
 }
 
 /// What to do with a cell that is blank, or says `NA`, `NaN`, `null`, `-` or the like.
@@ -108,6 +110,23 @@ impl SampleReader {
     /// component.
     pub fn weights(self, name: impl Into<String>) -> Self {
         Self { weights: Some(name.into()), ..self }
+    }
+
+    /// Takes the columns of these names for the samples' [features](crate::Features), and not for components. A column
+    /// of numbers is a numeric feature, and any other a categorical one.
+    pub fn features(self, names: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        Self { features: texts(names), ..self }
+    }
+
+    /// Takes these columns for categorical features even if they hold numbers, as a weekday from 1 to 7 does.
+    pub fn categories(self, names: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        Self { categories: texts(names), ..self }
+    }
+
+    /// Each once.
+    pub(super) fn feature_names(&self) -> Vec<&String> {
+        let mut seen = HashSet::new();
+        self.features.iter().chain(&self.categories).filter(|name| seen.insert(*name)).collect()
     }
 
     /// Says which numbers stand for a missing value. By default they are those that a title says so of, and `-99.99`,
@@ -196,6 +215,7 @@ impl SampleReader {
         matches!(self.columns, Some(Columns::Named(_)))
             || self.pivot.is_some()
             || self.weights.is_some()
+            || !self.feature_names().is_empty()
             || matches!(self.labels, Labels::Named(_))
     }
 
@@ -229,9 +249,16 @@ impl SampleReader {
                 return refuse(format!("`columns` names {} twice", quoted(name)));
             }
         }
+        if self.pivot.is_some() && !self.feature_names().is_empty() {
+            return refuse("a long table cannot hold `features`; read them from a file of their own".into());
+        }
         match self.missing {
             Missing::Fill(value) => check_number(value, "the value for missing cells"),
             _ => Ok(()),
         }
     }
+}
+
+fn texts(names: impl IntoIterator<Item: AsRef<str>>) -> Vec<String> {
+    names.into_iter().take(MAX_COMPONENTS + 1).map(|name| name.as_ref().trim().to_owned()).collect()
 }

@@ -12,12 +12,17 @@ use super::grid::Grid;
 use super::layout::Layout;
 use super::options::Columns;
 use super::values::Values;
-use super::{Missing, SampleReader, delimited, dialect, mark, pivot, totals};
+use super::{Missing, SampleReader, delimited, dialect, features, mark, pivot, totals};
 use crate::data::ComponentNames;
 use crate::data::RandomVector;
-use crate::data::{Captions, check_shape};
+use crate::data::{Captions, Features, check_shape};
 use crate::error::{Fault, Mistake, Origin, Result};
 use crate::text::{nearest, quoted};
+
+struct Contents {
+    samples: DMatrix<f64>,
+    captions: Captions,
+}
 
 impl RandomVector {
     /// Reads one sample from each row of a CSV file.
@@ -53,31 +58,59 @@ impl SampleReader {
 
     fn read_all(&self, path: &Path, origin: Origin) -> Result<RandomVector> {
         self.check().map_err(|fault| fault.at(origin))?;
+        let Contents { samples, captions } = self.contents(path, origin)?;
+        RandomVector::captioned(samples, captions).map_err(|fault| fault.at(origin))
+    }
+
+    pub(super) fn read_only_features(&self, path: &Path, origin: Origin) -> Result<Features> {
+        self.check().map_err(|fault| fault.at(origin))?;
+        let unnamed = || Fault::new(Mistake::Setting, "say which columns are `features`").at(origin);
+        self.feature_names().first().ok_or_else(unnamed)?;
+        let reader = self.clone().column_numbers([]);
+        let Captions { features, labels, dates, .. } = reader.contents(path, origin)?.captions;
+        Ok(Features { labels, dates, ..features.unwrap_or_default() })
+    }
+
+    /// Numeric features go through the steps as further components.
+    fn contents(&self, path: &Path, origin: Origin) -> Result<Contents> {
         let in_file = |flaw: Flaw| flaw.into_error(path, origin);
         let mut notes = Vec::new();
         let grid = self.grid(path, &mut notes).map_err(in_file)?;
         let table = Table::find(&grid, self, &mut notes).map_err(in_file)?;
         let mut layout = Layout::of(&table, self, &mut notes).map_err(in_file)?;
-        check_shape(layout.samples.len(), layout.components.len()).map_err(|fault| fault.at(origin))?;
-        let mark = mark::settle(&table, &layout, self, &mut notes).map_err(in_file)?;
-        let mut values = Values::parse(&table, &layout, mark, &mut notes).map_err(in_file)?;
+        let numeric = features::numeric_columns(&table, &layout, self);
+        let width = layout.components.len() + layout.feature_columns.len();
+        check_shape(layout.samples.len(), width).map_err(|fault| fault.at(origin))?;
+        layout.components.extend(&numeric);
+        let values = match layout.components.is_empty() {
+            true => Values::new(Vec::new(), 0),
+            false => self.values(&table, &mut layout, &mut notes).map_err(in_file)?,
+        };
+
+        let features =
+            Some(features::gather(&table, &layout, &values, self).map_err(in_file)?).filter(|own| own.count() > 0);
+        let names = layout.names.take().map(ComponentNames::new).transpose().map_err(|fault| fault.at(origin))?;
+        let (labels, dates, width) = (layout.labels(&table), layout.dates(&table), layout.components.len());
+        let captions = Captions { names, labels, dates, notes, features, ..Captions::default() };
+        let all = DMatrix::from_row_slice(layout.samples.len(), width, values.as_slice());
+        Ok(Contents { samples: all.remove_columns(width - numeric.len(), numeric.len()), captions })
+    }
+
+    fn values(&self, table: &Table, layout: &mut Layout, notes: &mut Vec<String>) -> Reading<Values> {
+        let mark = mark::settle(table, layout, self, notes)?;
+        let mut values = Values::parse(table, layout, mark, notes)?;
         if self.skip_footer.is_none() {
-            totals::leave_out(&table, &mut layout, &mut values, &mut notes).map_err(in_file)?;
+            totals::leave_out(table, layout, &mut values, notes)?;
         }
-        values.blank_out_codes(&table, self.missing_codes.as_deref(), &mut notes);
+        values.blank_out_codes(table, self.missing_codes.as_deref(), notes);
         if let Some(item) = layout.item_column {
             if self.missing == Missing::Error {
-                values.complete(&table, &mut layout, self.missing, &mut notes).map_err(in_file)?;
+                values.complete(table, layout, self.missing, notes)?;
             }
-            values = pivot::pivot(&table, item, &mut layout, &values, self.missing).map_err(in_file)?;
+            values = pivot::pivot(table, item, layout, &values, self.missing)?;
         }
-        values.complete(&table, &mut layout, self.missing, &mut notes).map_err(in_file)?;
-
-        let names = layout.names.take().map(ComponentNames::new).transpose().map_err(|fault| fault.at(origin))?;
-        let (labels, dates) = (layout.labels(&table), layout.dates(&table));
-        let captions = Captions { names, labels, dates, notes, ..Captions::default() };
-        let samples = DMatrix::from_row_slice(layout.samples.len(), layout.components.len(), values.as_slice());
-        RandomVector::captioned(samples, captions).map_err(|fault| fault.at(origin))
+        values.complete(table, layout, self.missing, notes)?;
+        Ok(values)
     }
 
     fn grid(&self, path: &Path, notes: &mut Vec<String>) -> Reading<Grid> {

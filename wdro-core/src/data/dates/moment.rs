@@ -59,6 +59,15 @@ impl Moment {
         self.is_on_the_day_of(before) && hours.is_some_and(|(now, before)| now.abs_diff(*before) <= 1)
     }
 
+    /// As many of those three as it has, and perhaps more. `20240131` is taken apart.
+    pub fn year_month_and_day(&self) -> Vec<u64> {
+        let mut parts = self.calendar.clone();
+        while parts[0] > *YEARS.end() {
+            parts.splice(..1, [parts[0] / 100, parts[0] % 100]);
+        }
+        parts
+    }
+
     pub fn is_on_the_day_of(&self, other: &Self) -> bool {
         self.calendar == other.calendar
     }

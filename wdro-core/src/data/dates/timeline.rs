@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::calendar::Calendar;
 use super::moment::{Fields, Moment, Spelling};
 use crate::data::shift::Order;
 
@@ -45,6 +46,13 @@ impl Timeline {
             Order::NewestFirst => positions.sort_by_key(|&position| Reverse(&self.0[position])),
         }
         positions
+    }
+
+    /// How many days, months or the like each date comes after the first, if each says so.
+    pub fn counted_in(&self, unit: Calendar) -> Option<Vec<usize>> {
+        let numbers: Vec<u64> = self.0.iter().map(|own| unit.number_of(own.as_ref()?)).collect::<Option<_>>()?;
+        let first = *numbers.iter().min()?;
+        Some(numbers.iter().map(|number| (number - first) as usize).collect())
     }
 
     /// The first label that has no moment.

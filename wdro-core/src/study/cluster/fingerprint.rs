@@ -2,6 +2,8 @@
 //!
 //! It is part of the records' format. A model is taken in as the JSON of its description, without names.
 
+use serde::Serialize;
+
 use super::digest::Digest;
 use crate::data::RandomVector;
 use crate::description::Description;
@@ -58,6 +60,12 @@ impl Fingerprint {
 
     pub fn samples(&mut self, vector: &RandomVector) {
         self.take(|digest| digest.samples(vector));
+    }
+
+    /// For what no record of format 1 can have.
+    pub fn data(&mut self, data: &impl Serialize) {
+        // A digest takes any bytes.
+        self.take(|digest| _ = serde_json::to_writer(digest, data));
     }
 
     /// `checked` is the same model.

@@ -1,6 +1,6 @@
 //! The records of one study in its folder.
 //!
-//! Solve `j` belongs to shard `j mod count`. A shard keeps a draft as it goes, and writes its record once it has every
+//! Solve `j` belongs to shard `j mod count`, unless solves come in chains, which are dealt whole in that way. A shard keeps a draft as it goes, and writes its record once it has every
 //! solve. Only records are merged, so a shard that runs twice, even at once, can only put a whole record in place of
 //! one.
 
@@ -25,6 +25,8 @@ pub(in crate::study) struct Ledger<'a> {
     shards: &'a Shards,
     study: Fingerprint,
     solves: usize,
+    /// So many solves in a row each need the one before.
+    chain: usize,
     origin: Origin,
 }
 
@@ -46,7 +48,11 @@ impl<'a> Ledger<'a> {
             return Err(shards.count.refuse("a study needs at least 1 shard".to_owned()));
         }
         check_size(shards.count.value, MAX_SOLVES, "shards").map_err(|fault| fault.at(shards.count.origin))?;
-        Ok(Self { shards, study, solves, origin })
+        Ok(Self { shards, study, solves, chain: 1, origin })
+    }
+
+    pub fn in_chains_of(self, chain: usize) -> Self {
+        Self { chain, ..self }
     }
 
     /// With what earlier runs of the shard have finished.
@@ -72,7 +78,7 @@ impl<'a> Ledger<'a> {
     /// Every solve of the study, in order. `read` gives `None` for lists that the study cannot have written.
     pub fn merged<T>(&self, read: impl Fn(usize, Solved) -> Option<T>) -> Result<Vec<Result<T>>> {
         let (mut solves, mut missing) = (BTreeMap::new(), Vec::new());
-        for shard in 0..self.shards.count.value.min(self.solves) {
+        for shard in 0..self.shards.count.value.min(self.solves / self.chain) {
             let path = self.record_path(shard);
             let Some(mut record) = self.read(&path)? else {
                 missing.push(shard);
@@ -91,7 +97,8 @@ impl<'a> Ledger<'a> {
     }
 
     fn positions(&self, shard: usize) -> impl Iterator<Item = usize> + use<> {
-        (shard..self.solves).step_by(self.shards.count.value)
+        let chain = self.chain;
+        (shard..self.solves / chain).step_by(self.shards.count.value).flat_map(move |at| at * chain..(at + 1) * chain)
     }
 
     fn record_path(&self, shard: usize) -> PathBuf {
@@ -158,6 +165,11 @@ impl Draft<'_> {
     pub fn pending(&self) -> Vec<usize> {
         let progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         self.ledger.positions(self.shard).filter(|position| !progress.record.solves.contains_key(position)).collect()
+    }
+
+    /// What an earlier run found for a solve.
+    pub fn known(&self, position: usize) -> Option<Result<Solved>> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner).record.solves.get(&position).cloned()
     }
 
     /// A solve that was cut short stays pending.

@@ -9,7 +9,7 @@ mod record;
 use std::path::PathBuf;
 
 pub(super) use fingerprint::Fingerprint;
-pub(super) use ledger::Ledger;
+pub(super) use ledger::{Draft, Ledger};
 pub(super) use record::Solved;
 
 use super::grid::Given;

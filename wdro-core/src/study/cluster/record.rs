@@ -7,7 +7,7 @@ use std::hash::Hasher;
 
 use fnv::FnvHasher;
 
-use crate::error::{Diagnosis, Error, Result};
+use crate::error::{Diagnosis, Error, Fault, Mistake, Result, Source};
 use crate::evidence::Evidence;
 use crate::solve::Status;
 use crate::text::plain;
@@ -104,6 +104,7 @@ pub(super) fn fields(result: &Result<Solved>) -> Option<Vec<String>> {
         Err(Error::Unbounded {}) => words(&["unbounded"]),
         Err(Error::LimitReached {}) => words(&["no_decision"]),
         Err(Error::Solver { message }) => words(&["failed", message]),
+        Err(Error::Invalid { mistake: Mistake::TooFewSamples, message, .. }) => words(&["too_few_samples", message]),
         Err(_) => None,
     }
 }
@@ -117,6 +118,7 @@ fn result(fields: &[&str]) -> Option<Result<Solved>> {
         ["unbounded"] => Err(Error::Unbounded {}),
         ["no_decision"] => Err(Error::LimitReached {}),
         ["failed", message] => Err(Error::solver(*message)),
+        ["too_few_samples", message] => Err(Fault::new(Mistake::TooFewSamples, *message).at(Source::here())),
         [name, objective, lists @ ..] => {
             let list = |list: &&str| list.split_whitespace().map(|value| value.parse().ok()).collect();
             let status = STATUSES.iter().find(|(_, own)| own == name)?.0;

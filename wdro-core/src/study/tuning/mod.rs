@@ -12,6 +12,7 @@ use super::folds::{Folds, Split};
 use super::realised::Standing;
 use super::target::{Rule, Verdict};
 use crate::ambiguity::Ambiguity;
+use crate::data::Conditioning;
 use crate::error::{Error, Result};
 use crate::model::Sense;
 use crate::solve::{Solution, Status};
@@ -41,6 +42,7 @@ impl Score {
 /// One setting that cross-validation tried: a row of a [`Tuning`].
 #[derive(Clone, Debug)]
 pub struct Trial {
+    conditioning: Option<Conditioning>,
     ambiguity: Ambiguity,
     description: String,
     risk: f64,
@@ -49,7 +51,30 @@ pub struct Trial {
 
 impl Trial {
     pub(super) fn new(ambiguity: Ambiguity, description: String, risk: f64) -> Self {
-        Self { ambiguity, description, risk, score: Err(Error::Cancelled {}) }
+        Self { conditioning: None, ambiguity, description, risk, score: Err(Error::Cancelled {}) }
+    }
+
+    pub(super) fn conditioned(self, conditioning: Option<Conditioning>) -> Self {
+        Self { conditioning, ..self }
+    }
+
+    /// Its ambiguity set, in words.
+    pub(super) fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The positions of those that meet the target, the best first.
+    pub(super) fn ranked(trials: &[Self], sense: Sense) -> Vec<usize> {
+        let costs = |row: &usize| trials[*row].score.as_ref().ok().map(|score| score.costs(sense));
+        let mut ranked: Vec<usize> = (0..trials.len()).filter(|&row| trials[row].meets_target()).collect();
+        ranked.sort_by(|a, b| costs(a).partial_cmp(&costs(b)).unwrap_or(Ordering::Equal));
+        ranked
+    }
+
+    /// The position of the one that is least over its target.
+    pub(super) fn safest(trials: &[Self]) -> Option<usize> {
+        let excesses = trials.iter().enumerate().filter_map(|(row, own)| Some((row, own.weakest()?.excess())));
+        excesses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
     }
 
     pub(super) fn record(&mut self, score: Result<Score>) {
@@ -62,6 +87,11 @@ impl Trial {
 
     fn loss(&self) -> Option<Standing> {
         self.score.as_ref().ok()?.loss
+    }
+
+    /// How the samples were made conditional, if they were.
+    pub fn conditioning(&self) -> Option<&Conditioning> {
+        self.conditioning.as_ref()
     }
 
     /// The ambiguity set, with its radius.
@@ -129,13 +159,9 @@ impl Tuning {
         folds: Folds,
         refit: impl Fn(usize) -> Result<Result<Solution>>,
     ) -> Result<Self> {
-        let passed = trials.iter().enumerate().filter(|(_, trial)| trial.meets_target());
-        let mut ranked: Vec<(usize, Score)> =
-            passed.filter_map(|(row, t)| Some((row, t.score.clone().ok()?))).collect();
-        ranked.sort_by(|(_, a), (_, b)| a.costs(sense).partial_cmp(&b.costs(sense)).unwrap_or(Ordering::Equal));
-        for (row, _) in ranked {
+        for row in Trial::ranked(&trials, sense) {
             match refit(row)? {
-                Err(error @ (Error::Infeasible { .. } | Error::TooConservative { .. })) => {
+                Err(error @ (Error::Infeasible { .. } | Error::TooConservative { .. } | Error::Invalid { .. })) => {
                     trials[row].record(Err(error));
                 }
                 solution => return Ok(Self { trials, rule, folds, chosen: Some(row), solution }),
@@ -148,7 +174,7 @@ impl Tuning {
         Ok(tuning)
     }
 
-    /// Every setting, in the order of the grid: by ambiguity set, then radius, then risk.
+    /// Every setting, in the order of the grid: by conditioning, then ambiguity set, then radius, then risk.
     pub fn trials(&self) -> &[Trial] {
         &self.trials
     }

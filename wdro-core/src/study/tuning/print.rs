@@ -37,19 +37,21 @@ impl Tuning {
     pub(super) fn table(&self, detail: Detail) -> Table {
         let (mut table, trials) = (Table::default(), || self.trials.iter());
         let weakest = |cell: fn(Verdict) -> Cell| trials().map(move |trial| trial.weakest().map_or(Cell::Empty, cell));
+        if trials().any(|trial| trial.conditioning.is_some()) {
+            table.column("from", trials().flat_map(Trial::conditioning).map(|own| Cell::Text(own.to_string())));
+        }
         table.column("radius", trials().map(|trial| Cell::Number(trial.radius())));
-        let number = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Number);
         let has_chances = !self.rule.targets.is_empty();
         if has_chances {
             table.column("risk", trials().map(|trial| Cell::Number(trial.risk)));
         }
-        table.column("objective", trials().map(|trial| number(trial.objective())));
+        table.column("objective", trials().map(|trial| Cell::number(trial.objective())));
         if !has_chances || trials().any(|trial| trial.loss().is_some()) {
-            table.column("held-out objective", trials().map(|trial| number(trial.held_out_objective())));
+            table.column("held-out objective", trials().map(|trial| Cell::number(trial.held_out_objective())));
         }
         let slack = |trial: &Trial| trial.loss()?.slack;
         if trials().any(|trial| slack(trial).is_some()) {
-            table.column("held-out slack", trials().map(|trial| number(slack(trial))));
+            table.column("held-out slack", trials().map(|trial| Cell::number(slack(trial))));
         }
         if has_chances {
             table.column("held-out violation", weakest(|verdict| Cell::Share(verdict.held_out.violation())));
@@ -96,6 +98,7 @@ impl fmt::Display for Tuning {
             [] => write!(f, "the best on the held-out samples is {}", trial.description)?,
             _ => write!(f, "the best with {} is risk {} over {}", self.rule, number(trial.risk), trial.description)?,
         }
+        trial.conditioning.iter().try_for_each(|own| write!(f, ", from {own}"))?;
         let samples = self.folds.last_window().map_or("all".to_owned(), |window| format!("the last {}", window.len()));
         match &self.solution {
             Ok(solution) => {

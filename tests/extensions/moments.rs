@@ -37,10 +37,9 @@ fn the_least_value_at_risk_is_that_of_a_search_over_portfolios() {
         model.add(constraint!(w.sum() == 1));
         model.add(chance_constraint!(P[ξ.dot(w) >= -at_risk] >= 0.9 over { set }));
         let solution = model.solve().unwrap();
-        assert!(
-            solution.is_optimal() && solution.objective() <= best + 1e-4 * best.abs().max(1.0),
-            "{seed}: {solution}"
-        );
+        // A full hedge costs 0, beside which no gap is small.
+        let is_proven = solution.is_optimal() || solution.objective() - solution.bound().unwrap() < 1e-12;
+        assert!(is_proven && solution.objective() <= best + 1e-4 * best.abs().max(1.0), "{seed}: {solution}");
         assert!(solution.objective() >= at(solution.value(w[0])) - 1e-7, "{seed}: {solution}");
     }
 }

@@ -70,11 +70,13 @@ fn an_infinity_is_not_null_and_a_missing_bound_is() {
     model.add(constraint!(norm!(Norm::L1, y[k] for k in 0..2) <= 5));
     model.add(constraint!(2 * expectation!(E[x * ξ[0]] over wasserstein(0.5, Norm::L2)).named("load") <= 11));
     let solution = model.solve_with(&Options::new().method(Method::Cvar)).unwrap();
-    let found = serialised(&solution.limited_by(&Options::new().time_limit(std::time::Duration::ZERO)));
+    let (found, file) = (serialised(&solution), tempfile::NamedTempFile::new().unwrap());
+    solution.save(&file).unwrap();
+    assert_eq!(serialised(&model.open_solution(&file).unwrap())["bound"], Value::Null);
     assert_eq!(found["chance_constraints"][0]["largest_radius"], "Infinity");
     assert_eq!(
         [&found["status"], &found["sense"], &found["bound"]],
-        [&json!("conservative"), &json!("maximize"), &Value::Null]
+        [&json!("conservative"), &json!("maximize"), &json!(0.0)]
     );
     assert_eq!(found["variables"][0], json!({"name": "x", "key": null, "value": 2.0}));
     assert_eq!(found["worst_cases"], json!([{"name": "load", "worst_case": 5.0, "empirical": 4.0}]));

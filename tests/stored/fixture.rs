@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use wdro::prelude::*;
+use wdro::{Conditioning, Features, Forecast};
 
 /// These files never change. Every later version must read them.
 pub fn first_files(name: &str) -> PathBuf {
@@ -103,6 +104,28 @@ pub fn stages() -> Model {
     model
 }
 
-pub fn all() -> [(&'static str, Model); 4] {
-    [("kitchen", kitchen()), ("convex", convex()), ("balls", balls()), ("stages", stages())]
+/// Every way to make samples conditional, the sets of higher order and of moments, and a state.
+pub fn days() -> Model {
+    let known =
+        Features::new().categorical("kind", ["a", "b", "a", "b", "a"]).numeric("guess", [3.0, 15.0, 6.5, 0.0, 3.0]);
+    let (past, mut model) = (demands().with_features(&known).unwrap(), Model::new());
+    let ways = [
+        (Conditioning::none(), Ambiguity::moments()),
+        (Conditioning::neighbours(3), Ambiguity::gaussian()),
+        (Conditioning::kernel(2.0), Ambiguity::wasserstein_p(2.5, 0.1, Norm::L1)),
+        (Conditioning::residuals(Forecast::columns(["guess", "guess"])), Ambiguity::empirical()),
+        (Conditioning::scaled_residuals(Forecast::ridge(1.0)), Ambiguity::empirical()),
+    ];
+    variables!(model; 0 <= stock <= 9, x[0..ways.len()] >= 0);
+    model.minimize(x.sum());
+    for (k, (way, set)) in ways.iter().enumerate() {
+        let ξ = past.given(&known.select([2]).unwrap(), way).unwrap();
+        model.add(chance_constraint!(P[stock + x[k] >= ξ[0]] >= 0.6 over { set }));
+        model.carry(stock, 1, stock + x[k] - ξ[0]);
+    }
+    model
+}
+
+pub fn all() -> [(&'static str, Model); 5] {
+    [("kitchen", kitchen()), ("convex", convex()), ("balls", balls()), ("stages", stages()), ("days", days())]
 }

@@ -1,5 +1,6 @@
 //! Back-tests with a state, against runs by hand.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -170,4 +171,16 @@ fn a_shard_goes_on_with_its_state_where_it_was_stopped() {
     let merged = test.merge(&model, &shards).unwrap();
     assert_eq!(merged.to_string(), whole.to_string());
     assert!(!stopped.run(&model).unwrap().is_complete());
+}
+
+/// These files never change. Every later version must read them.
+#[test]
+fn the_first_records_of_a_back_test_open() {
+    let ξ = RandomVector::from_rows([7.0, 9.0, 8.0, 10.0, 6.0, 12.0, 14.0, 3.0].map(|own| [own])).unwrap();
+    let Shop { model, service, order, .. } = shop(&ξ, 9.0);
+    let shards = Shards::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/study/format-2/back-test"), 1);
+    let test = BackTest::new(service, WalkForward::sliding(4, 1));
+    let result = test.merge(&model, &shards).unwrap();
+    let orders = result.tracks()[0].periods().iter().map(|own| own.value(order).ok().map(f64::round));
+    assert_eq!(Vec::from_iter(orders), [Some(7.0), Some(6.0), None, None]);
 }

@@ -11,10 +11,11 @@ use crate::public;
 
 const DAYS: usize = 48;
 
-/// Whole demands, which are 20 higher on every other day. From day `changed` on, everything is another draw.
+/// Whole demands, which are 20 higher on every other day. From day `changed` on, everything is another draw, and higher.
 fn history(changed: usize) -> RandomVector {
     let mut rngs = [1, 2].map(ChaCha8Rng::seed_from_u64);
-    let mut draw = |day: usize| f64::from(rngs[usize::from(day >= changed)].random_range(0..6));
+    let mut draw =
+        |day: usize| f64::from(if day < changed { rngs[0].random_range(0..6) } else { rngs[1].random_range(6..9) });
     let rows: Vec<[f64; 3]> =
         (0..DAYS).map(|day| [draw(day) + 20.0 * (day % 2) as f64, draw(day), draw(day)]).collect();
     let kinds = (0..DAYS).map(|day| ["quiet", "busy"][day % 2]);
@@ -58,7 +59,10 @@ fn a_change_of_the_future_changes_no_earlier_decision() {
 fn each_held_out_day_is_decided_as_a_user_would_by_hand() {
     let past = history(DAYS);
     let ξ = past.given(&quiet_day(), &Conditioning::none()).unwrap();
-    let (model, service) = kitchen(&ξ);
+    let (mut model, service) = kitchen(&ξ);
+    // With these costs, no two decisions tie.
+    let x = model.by_name().array("x").unwrap();
+    model.minimize(x.dot([1.0, 2.0_f64.sqrt()]));
     let tuning = CrossValidation::new(service).conditionings(ways()).folds(3).target(0.5).run(&model).unwrap();
     for (trial, way) in tuning.trials().iter().zip(ways()) {
         let (mut failures, mut cost) = (0, 0.0);

@@ -81,7 +81,7 @@ fn progress_shows_only_on_a_terminal() {
         let piped = child(test, "on").output().unwrap();
         (shown.join().unwrap(), off.join().unwrap(), piped)
     });
-    assert!(shown.contains("wdro 1 s  ") && shown.contains("bound") && shown.contains(" of 3 solves"), "{shown:?}");
+    assert!(shown.contains("wdro 1 s  ") && shown.contains("bound") && shown.contains(" of 2 solves"), "{shown:?}");
     assert!(!shown.rsplit("\u{1b}[2K").next().unwrap().contains("wdro "), "the line was left behind: {shown:?}");
     assert!(off.contains("1 passed") && !off.contains("wdro "), "{off:?}");
     assert!(piped.status.success() && piped.stderr.is_empty(), "{piped:?}");

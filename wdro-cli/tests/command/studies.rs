@@ -44,7 +44,11 @@ fn a_day_is_decided_by_the_days_like_it() {
     folder.expect(&format!("solve {call} --radius 0 --given kind=odd"), 1, "no past sample has \"odd\"");
     folder.expect(&format!("solve {call} --radius 0 --given sort=low"), 1, "the feature \"kind\" is missing");
     folder.expect(&format!("solve {call} --radius 0"), 2, "--given");
-    folder.expect(&format!("tune {call},ridge --radii 0.2 --folds 8 --given kind=low"), 0, "take more neighbours");
+    folder.expect(
+        &format!("tune {call},ridge --radii 0.01 --folds 8 --target 0.5 --given kind=low"),
+        0,
+        "take more neighbours",
+    );
 }
 
 /// Each day orders up to the greater of the last two demands, and the total is carried on.

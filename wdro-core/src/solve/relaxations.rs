@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::options::Method;
+use super::rounds::bound_by_rounds;
 use super::route::solve_with_options;
 use super::solution::Solution;
 use super::start::Start;
@@ -12,6 +13,7 @@ use crate::clock::Clock;
 use crate::expr::{Affine, Entry, Form, Slope};
 use crate::model::{Atom, Chance, Checked, Domain, Loss, Names, Relation, Stage, StageRow};
 use crate::plugin::Plugin;
+use crate::recourse::{Expansion, Purpose};
 use crate::search::{Bound, Context, SearchOptions};
 
 /// The bound of a conservative answer is given this long, or as long as its solve took if the limit leaves that.
@@ -21,9 +23,14 @@ pub(super) const PERFECT_INFORMATION: &str = "bound the model by its perfect inf
 
 /// What the exact method proves of a model's cost in the time that it has, starting from a decision.
 pub(super) fn bound_of(model: Checked, start: Option<Vec<f64>>, options: &SearchOptions, clock: &Clock) -> Bound {
-    let start = Start { decision: start, earlier: None };
-    solve_with_options(&Arc::new(model), Method::Exact, options, clock, start)
-        .map_or(Bound::NONE, |own| own.cost_bound())
+    let model = Arc::new(model);
+    match Expansion::of(&model, Purpose::Search, clock) {
+        Ok(Some(own)) if own.generates_conditions() && own.caveats.is_empty() => {
+            bound_by_rounds(own, options, clock, start)
+        }
+        _ => solve_with_options(&model, Method::Exact, options, clock, Start { decision: start, earlier: None })
+            .map_or(Bound::NONE, |own| own.cost_bound()),
+    }
 }
 
 /// The *perfect information* relaxation, if it says anything: each product of a variable and a component becomes a

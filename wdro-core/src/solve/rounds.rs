@@ -58,6 +58,21 @@ pub(super) fn solve_expansion(
     staged_solution(model, rounds.expansion, solution, rounds.last, method, options, clock)
 }
 
+/// The rounds have a bound long before they have a safe decision.
+pub(super) fn bound_by_rounds(
+    expansion: Expansion,
+    options: &SearchOptions,
+    clock: &Clock,
+    start: Option<Vec<f64>>,
+) -> Bound {
+    let mut rounds = Rounds { expansion, options, clock, best: None, bound: Bound::NONE, start, last: None };
+    match rounds.solve(Method::Exact) {
+        Ok(solution) => solution.cost_bound(),
+        Err(Error::LimitReached { .. }) => rounds.bound,
+        Err(_) => Bound::NONE,
+    }
+}
+
 /// For a model that needs no expansion.
 pub(super) fn solve_after(
     earlier: Option<&Solution>,

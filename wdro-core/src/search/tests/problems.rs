@@ -43,7 +43,7 @@ pub fn problem(seed: u64) -> Problem {
         _ if draw.is_degenerate => Masses::even(SAMPLES),
         _ => Masses::new(&draw.numbers(SAMPLES, 0.1, 2.0)),
     };
-    let seed = seed % EVEN;
+    let (order, seed) = (if seed % 11 < 2 { Order::TWO } else { Order::ONE }, seed % EVEN);
     let class = match seed {
         0..48 => [MixingSets, SharedLevels][seed as usize % 2],
         48..60 => SharedRankOne,
@@ -88,8 +88,9 @@ pub fn problem(seed: u64) -> Problem {
     let rule = match counts {
         true => Rule::Count { allowed: 4.0 },
         false => {
-            let (tail, budget) = (Tail::new(0.33, &masses), draw.rng.random_range(0.02..0.3));
-            Rule::Budget { tail: tail.within(DIAMETER, budget / masses.total(), Order::ONE, &masses), budget }
+            let radius = draw.rng.random_range(0.02..0.3) / masses.total() * order.value();
+            let tail = Tail::new(0.33, &masses).within(DIAMETER, radius, order, &masses);
+            Rule::Budget { tail, budget: tail.budget(radius, order, &masses) }
         }
     };
     let shared = conditions[0].normal.iter().map(|entry| conditions[0].expanded(entry)).collect();
@@ -101,7 +102,7 @@ pub fn problem(seed: u64) -> Problem {
         samples,
         masses,
         rule,
-        order: Order::ONE,
+        order: if counts { Order::ONE } else { order },
         conditions,
         bundles,
         normals,

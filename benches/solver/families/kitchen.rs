@@ -12,7 +12,18 @@ const COST: [f64; 7] = [3.0, 4.0, 5.0, 2.0, 2.5, 4.5, 6.0];
 
 pub fn real(folder: &Path) -> Vec<Row> {
     let path = folder.join("yaz/yaz_target.csv");
-    vec![Row::single("kitchen, N = 765".to_owned(), move || instance(&path)).with_big_m().quick()]
+    let same = path.clone();
+    vec![
+        Row::single("kitchen, N = 765".to_owned(), move || instance(&path)).with_big_m().quick(),
+        Row::single("kitchen, order 2, N = 765, θ = 1".to_owned(), move || of_order_two(instance(&same)?)),
+    ]
+}
+
+/// No program stands for it, so it has no baseline.
+fn of_order_two(mut instance: Instance) -> Result<Instance> {
+    let service = instance.stated.by_name().chances()[0];
+    instance.stated.set_ambiguity(service, Ambiguity::wasserstein_p(2, 1.0, Norm::L2));
+    Ok(Instance { by_hand: None, ..instance })
 }
 
 fn instance(path: &Path) -> Result<Instance> {

@@ -17,3 +17,15 @@ pub(crate) fn split_level(node: &Node, view: BlockView, level: &Level, height: f
     }
     Branching { children: vec![high, low], on, breadth: None }
 }
+
+/// At a higher order, a sample's cost bends between the heights too, so a level's range is divided anywhere.
+pub(crate) fn divide_level(node: &Node, view: BlockView, level: &Level, at: f64) -> Branching {
+    let (mut high, mut low) = (node.child(), node.child());
+    high.blocks[view.position].level_ranges[level.condition].lower = at;
+    low.blocks[view.position].level_ranges[level.condition].upper = at;
+    Branching {
+        children: vec![high, low],
+        on: On::Level { block: view.position, condition: level.condition },
+        breadth: None,
+    }
+}

@@ -11,7 +11,7 @@ mod window;
 
 pub(super) use integer::{bisect, split_column};
 pub(super) use item::split_an_item;
-pub(super) use level::split_level;
+pub(super) use level::{divide_level, split_level};
 use shortage::Shortage;
 pub(super) use window::halve_window;
 

@@ -142,6 +142,7 @@ fn block_holds(view: BlockView, point: &[f64], within: impl Fn(Interval, f64) ->
         let mut kept = level.steps.iter().filter(|step| !given_up(step.sample));
         within(Interval::at_least(quantile), value)
             && within(Interval::at_least(state.least_bases[level.condition]), base)
+            && within(state.level_ranges[level.condition], value)
             && kept.all(|step| within(Interval::at_least(step.height), value + paid(step.sample)))
     });
     let without_level = (0..block.conditions.len()).filter(|&m| columns.conditions[m].has_levels()).all(|m| {

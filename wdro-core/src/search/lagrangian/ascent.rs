@@ -39,6 +39,8 @@ pub(super) struct DualBound {
     /// The best plane.
     pub row: Affine,
     pub progress: Progress,
+    /// The cheapest decision at the relaxation's mean levels, if one reaches them.
+    pub decision: Option<Vec<f64>>,
     /// The share of each sample that the relaxation gives up.
     pub given_up: Vec<f64>,
     /// The likelier value of each indicator.
@@ -87,7 +89,7 @@ impl Ascent {
         let is_wide = view.state.window.upper > NARROWEST * view.state.window.lower;
         let mut progress =
             Progress { is_wide, anywhere: f64::NEG_INFINITY, middle: f64::NEG_INFINITY, attained: f64::INFINITY };
-        let (mut row, mut misses) = (None, 0);
+        let (mut row, mut decision, mut misses) = (None, None, 0);
         for run in (0..MOST_RUNS).take_while(|_| !context.clock.is_up()) {
             // The last node's multipliers are tried as they are.
             if run > 0 {
@@ -110,6 +112,7 @@ impl Ascent {
             let levels = step_map.levels(&saddle.point.sunk);
             (progress.attained, misses) = match Tangent::at(context, master, &levels, threshold)? {
                 Some(fresh) => {
+                    decision = Some(master.probe().values[..context.problem.program.columns.len()].to_vec());
                     tangent.move_towards(&fresh, (run as f64).recip().max(LEAST_MOVE));
                     (fresh.cost(&levels, threshold) + saddle.point.price * saddle.overdraft(), 0)
                 }
@@ -125,10 +128,11 @@ impl Ascent {
         let fork = step_map
             .fork_on_indicator(sunk, prices, LEAST_DOUBT)
             .or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level))
-            .or_else(|| step_map.fork_on_indicator(sunk, prices, f64::NEG_INFINITY));
+            .or_else(|| step_map.fork_on_indicator(sunk, prices, f64::NEG_INFINITY))
+            .or_else(|| step_map.fork_on_range(view, sunk, prices).filter(|_| view.block.order.is_higher()));
         let indicated = (0..prices.len()).filter(|&level| view.block.conditions[level].indicator.is_some());
         let indicators = indicated.map(|level| step_map.at_ceiling(level, sunk).round() as i64).collect();
         self.memory = if row.is_some() { Memory::of(view, &step_map, &saddle.point) } else { Memory::default() };
-        Ok(row.map(|row| DualBound { row, progress, given_up, indicators, fork }))
+        Ok(row.map(|row| DualBound { row, progress, decision, given_up, indicators, fork }))
     }
 }

@@ -24,7 +24,7 @@ impl Memory {
         let mut breakpoints: Vec<_> =
             view.state.levels.iter().map(|own| vec![Kept::default(); own.steps.len()]).collect();
         for (mixing_set, kept) in step_map.mixing_sets.iter().zip(&mut breakpoints) {
-            for at in mixing_set.start..mixing_set.end - 1 {
+            for at in mixing_set.clone().filter(|&at| step_map.is_a_samples(at)) {
                 kept[step_map.breakpoints[at].rank as usize] =
                     Kept { sunk: point.sunk[at], multipliers: point.multipliers[at] };
             }
@@ -39,11 +39,11 @@ impl Memory {
         let (mut sunk, mut multipliers) =
             (vec![0.0; step_map.breakpoints.len()], vec![0.0; step_map.breakpoints.len()]);
         for (mixing_set, kept) in step_map.mixing_sets.iter().zip(&self.breakpoints) {
-            for at in mixing_set.start..mixing_set.end - 1 {
+            for at in mixing_set.clone().filter(|&at| step_map.is_a_samples(at)) {
                 Kept { sunk: sunk[at], multipliers: multipliers[at] } = kept[step_map.breakpoints[at].rank as usize];
             }
         }
         let spent = step_map.samples.iter().map(|&sample| self.spent.get(sample).copied().unwrap_or(0.0));
-        Point { sunk, spent: spent.chain([0.0]).collect(), multipliers, price: self.price }
+        Point { sunk, spent: spent.chain([1.0]).collect(), multipliers, price: self.price }
     }
 }

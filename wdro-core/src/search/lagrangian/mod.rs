@@ -19,13 +19,16 @@ use crate::error::Result;
 use crate::expr::Interval;
 use crate::plugin::Plugin;
 use crate::reformulate::{Fate, Rule};
-use crate::search::branch::{Branching, halve_window, split_column, split_level};
+use crate::search::branch::{Branching, divide_level, halve_window, split_column, split_level};
 use crate::search::convex::{Rigour, Subproblem, certify};
 use crate::search::lp::{Cut, Snapshot, Subject};
 use crate::search::node::{BlockView, Node};
 use crate::search::relaxation::{Patience, Relaxation};
 use crate::search::select::{lowest_below_within, lowest_within};
 use crate::search::state::{Context, Fixing};
+
+/// At a higher order the cuts are weak, so a node is left to them only once the ratio of its window's ends is this.
+const FINEST_WINDOW: f64 = 1.0001;
 
 pub(super) struct Lagrangian<'a> {
     /// It holds no cut but the last plane.
@@ -52,22 +55,30 @@ impl<'a> Lagrangian<'a> {
         self.relaxation.solve(node, Patience::Rounds(0))?;
 
         let view = node.view(context, 0);
+        let is_higher = view.block.order.is_higher();
         if !node.is_cut_off(context) && dual_bound.progress.attained < context.cost() && context.uses(Plugin::Rounding)
         {
             let fixing = rounded(view, &dual_bound);
-            if context.is_new(&(&fixing, "certified")) {
+            // At a higher order the fixed subproblem is only local, so each new point is worth a try.
+            let start =
+                dual_bound.decision.as_ref().filter(|_| is_higher && dual_bound.progress.attained < context.cutoff());
+            start.into_iter().try_for_each(|decision| subproblem.start_at(decision))?;
+            if context.is_new(&(&fixing, "certified")) || start.is_some() {
                 certify(subproblem, &fixing, Rigour::Fine)?;
             }
         }
         if node.is_cut_off(context) || context.cutoff().is_infinite() {
             return Ok(None);
         }
-        if dual_bound.progress.gap_is_in_window(context.cutoff()) {
+        let is_the_last_resort =
+            is_higher && dual_bound.fork.is_none() && view.state.window.upper > FINEST_WINDOW * view.state.window.lower;
+        if dual_bound.progress.gap_is_in_window(context.cutoff()) || is_the_last_resort {
             return Ok(halve_window(node, view));
         }
         Ok(dual_bound.fork.map(|fork| match fork {
             // The base gets no range in the LP, where it would hide the level's price.
             Fork::Height { level, height } => split_level(node, view, &view.state.levels[level], height),
+            Fork::Range { level, at } => divide_level(node, view, &view.state.levels[level], at),
             Fork::Indicator { column } => split_column(context, node, column, Interval::new(0.0, 1.0), 0.5),
         }))
     }

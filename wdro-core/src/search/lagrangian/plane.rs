@@ -113,6 +113,7 @@ impl<'a> Plane<'a> {
     fn least_on(&self, level: usize, threshold: f64, costs: &mut Vec<f64>) -> f64 {
         let (mixing_set, price) = (self.step_map.mixing_sets[level].clone(), self.prices[level]);
         let highest = self.step_map.ceilings[level] - threshold;
+        let too_high = self.step_map.tops[level] - mixing_set.start;
         let (breakpoints, parts) = (&self.step_map.breakpoints[mixing_set.clone()], &self.parts[mixing_set]);
         costs.clear();
         costs.resize(parts.len(), 0.0);
@@ -122,7 +123,7 @@ impl<'a> Plane<'a> {
         let at = |(own, cost): (&Breakpoint, &f64)| price * own.height.min(highest) + self.price * cost;
         // No drop of more than the threshold leaves its rounding behind, since the sums start afresh below it.
         let rounding = FEW_ROUNDINGS * (breakpoints.len() as f64).powi(2) * self.price * parts.iter().sum::<f64>();
-        breakpoints.iter().zip(&*costs).map(at).fold(f64::INFINITY, f64::min) - rounding
+        breakpoints.iter().zip(&*costs).skip(too_high).map(at).fold(f64::INFINITY, f64::min) - rounding
     }
 }
 

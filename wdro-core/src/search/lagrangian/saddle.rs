@@ -127,8 +127,9 @@ impl<'a> Saddle<'a> {
         let [tolls, ended, _] = &mut self.buffers;
         self.step_map.tolls(&self.point.multipliers, ended, tolls);
         let step = self.balance.recip();
-        for mixing_set in &self.step_map.mixing_sets {
-            for (at, toll) in (mixing_set.start..).zip(&tolls[mixing_set.start..mixing_set.end - 1]) {
+        for (mixing_set, &top) in self.step_map.mixing_sets.iter().zip(&self.step_map.tops) {
+            next[mixing_set.start..top].fill(1.0);
+            for (at, toll) in (top..).zip(&tolls[top..mixing_set.end - 1]) {
                 let sum = self.weights[at] * self.point.sunk[at] + step * (self.gains[at] - toll);
                 let mut pool = Pool { sum, weight: self.weights[at], end: at + 1 };
                 while let Some(above) = self.pools.pop_if(|above| above.sum * pool.weight < pool.sum * above.weight) {
@@ -136,7 +137,7 @@ impl<'a> Saddle<'a> {
                 }
                 self.pools.push(pool);
             }
-            let mut start = mixing_set.start;
+            let mut start = top;
             for pool in self.pools.drain(..) {
                 next[start..pool.end].fill((pool.sum / pool.weight).clamp(0.0, 1.0));
                 start = pool.end;

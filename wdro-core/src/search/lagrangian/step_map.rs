@@ -15,10 +15,17 @@ use crate::search::node::BlockView;
 /// A step is branched on only if it is neither reached nor given up by this much.
 pub(super) const LEAST_DOUBT: f64 = 0.05;
 
+/// A level's range is divided only where it would gain this share of the threshold.
+const LEAST_SPREAD: f64 = 1e-3;
+/// Stands for no sample, until the samples are counted.
+const NO_SAMPLE: u32 = u32::MAX;
+
 /// Where to branch.
 pub(super) enum Fork {
     /// A level's base reaches this height, or it does not.
     Height { level: usize, height: f64 },
+    /// A level lies above this, or below.
+    Range { level: usize, at: f64 },
     /// A condition holds on the whole box of the support, or it does not.
     Indicator { column: usize },
 }
@@ -29,9 +36,12 @@ pub(super) struct StepMap {
     pub breakpoints: Vec<Breakpoint>,
     /// Each condition's breakpoints. The last of them is its quantile bound, which is no sample's.
     pub mixing_sets: Vec<Range<usize>>,
+    /// For each condition, the highest breakpoint at which the node lets its level stand. If branching has put that
+    /// there, it is no sample's either.
+    pub tops: Vec<usize>,
     /// The samples that have a breakpoint.
     pub samples: Vec<usize>,
-    /// Theirs, and then a quantile bound's.
+    /// Theirs, and then 0 for the breakpoints that are no sample's.
     pub masses: Vec<f64>,
     /// For each condition, a base at which it holds on the whole box of the support, so that a higher level costs no
     /// more. It is ∞ where the node allows no such thing.
@@ -58,7 +68,7 @@ pub(super) struct Breakpoint {
     pub saving: f64,
     /// Its position among its mixing set's steps.
     pub rank: u32,
-    /// A position in `samples`, or one past the last for a quantile bound.
+    /// A position in `samples`, or one past the last if it is no sample's.
     pub sample: u32,
 }
 
@@ -86,6 +96,8 @@ impl StepMap {
                 .open_indicators
                 .extend(open.map(|own| OpenIndicator { level: level.condition, column: own.column }));
             let quantile = indicator.filter(is_on).map_or(quantile, |own| own.enough.max(quantile));
+            let range = state.level_ranges[level.condition];
+            let quantile = quantile.max(range.lower);
             let (first, above) =
                 (step_map.breakpoints.len(), level.steps.iter().take_while(|step| step.height > quantile));
             for (rank, &Step { sample, height }) in above.enumerate() {
@@ -97,12 +109,17 @@ impl StepMap {
                     step_map.breakpoints.push(Breakpoint::at(height, rank as u32, place));
                 }
             }
-            step_map.breakpoints.push(Breakpoint::at(quantile, 0, 0));
+            let top = first + step_map.breakpoints[first..].partition_point(|own| own.height > range.upper);
+            if top > first && range.upper > quantile {
+                step_map.breakpoints.insert(top, Breakpoint::at(range.upper, 0, NO_SAMPLE));
+            }
+            step_map.tops.push(top);
+            step_map.breakpoints.push(Breakpoint::at(quantile, 0, NO_SAMPLE));
             step_map.mixing_sets.push(first..step_map.breakpoints.len());
         }
-        step_map.masses = step_map.samples.iter().map(|&sample| block.masses.of(sample)).chain([1.0]).collect();
+        step_map.masses = step_map.samples.iter().map(|&sample| block.masses.of(sample)).chain([0.0]).collect();
+        step_map.breakpoints.iter_mut().for_each(|own| own.sample = own.sample.min(step_map.samples.len() as u32));
         for (mixing_set, ceiling) in step_map.mixing_sets.iter().zip(&step_map.ceilings) {
-            step_map.breakpoints[mixing_set.end - 1].sample = step_map.samples.len() as u32;
             for at in mixing_set.start..mixing_set.end - 1 {
                 let (next, own) = (step_map.breakpoints[at + 1].height, &mut step_map.breakpoints[at]);
                 own.drop = own.height - next;
@@ -130,6 +147,10 @@ impl StepMap {
             spans.push(Span { end: quantile as u32, ..Span::default() });
         }
         spans
+    }
+
+    pub fn is_a_samples(&self, at: usize) -> bool {
+        (self.breakpoints[at].sample as usize) < self.samples.len()
     }
 
     /// The chance that a level lies a whole threshold below a breakpoint.
@@ -186,13 +207,26 @@ impl StepMap {
                 let stake = doubt * price * breakpoint.saving;
                 if doubt > LEAST_DOUBT
                     && stake > most
-                    && state.fates[self.samples[breakpoint.sample as usize]] == Fate::Open
+                    && self.samples.get(breakpoint.sample as usize).is_some_and(|&own| state.fates[own] == Fate::Open)
                 {
                     (best, most) = (Some(Fork::Height { level, height: breakpoint.height }), stake);
                 }
             }
         }
         best
+    }
+
+    /// The level that is spread most widely, weighed by its price, at its mean.
+    pub fn fork_on_range(&self, view: BlockView, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
+        let spread = |level: usize| -> f64 {
+            self.mixing_sets[level].clone().map(|at| self.breakpoints[at].drop * sunk[at].min(1.0 - sunk[at])).sum()
+        };
+        let is_open = |&level: &usize| {
+            view.block.conditions[level].indicator.is_none() && spread(level) > LEAST_SPREAD * self.threshold
+        };
+        let stake = |&level: &usize| prices[level] * spread(level);
+        let level = (0..prices.len()).filter(is_open).max_by(|a, b| stake(a).total_cmp(&stake(b)))?;
+        Some(Fork::Range { level, at: self.levels(sunk)[level] })
     }
 
     /// What each breakpoint's sample costs in its own condition. `sums` is a buffer.

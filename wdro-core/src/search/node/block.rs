@@ -34,6 +34,8 @@ pub(crate) struct BlockState {
     pub quantiles: Vec<f64>,
     /// For each condition with a constant normal, the least value of its base.
     pub least_bases: Vec<f64>,
+    /// The range to which branching has confined the level of each such condition. Only the Lagrangian bound uses it.
+    pub level_ranges: Vec<Interval>,
     /// The range of each condition's length, if any has a column for it.
     pub lengths: Vec<Interval>,
 }
@@ -116,7 +118,18 @@ impl BlockState {
         let lengths = vec![Interval::NONNEGATIVE; if has_lengths { block.conditions.len() } else { 0 }];
         let least_length = if block.normals.is_empty() { 1.0 } else { 0.0 };
         let least_bases = vec![f64::NEG_INFINITY; block.conditions.len()];
-        Self { window, counts, fates, least_length, levels: Arc::new(levels), quantiles, least_bases, lengths }
+        let level_ranges = vec![Interval::at_least(f64::NEG_INFINITY); block.conditions.len()];
+        Self {
+            window,
+            counts,
+            fates,
+            least_length,
+            levels: Arc::new(levels),
+            quantiles,
+            least_bases,
+            level_ranges,
+            lengths,
+        }
     }
 
     /// The range of what the threshold takes from the levels of one condition.

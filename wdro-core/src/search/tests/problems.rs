@@ -43,13 +43,16 @@ pub fn problem(seed: u64) -> Problem {
         _ if draw.is_degenerate => Masses::even(SAMPLES),
         _ => Masses::new(&draw.numbers(SAMPLES, 0.1, 2.0)),
     };
-    let (order, seed) = (if seed % 11 < 2 { Order::TWO } else { Order::ONE }, seed % EVEN);
+    let (is_higher, seed) = (seed % 11 < 2, seed % EVEN);
     let class = match seed {
         0..48 => [MixingSets, SharedLevels][seed as usize % 2],
         48..60 => SharedRankOne,
         _ => [OwnLevels, OwnRankOnes, BoxedMixingSets, BoxedLevels, BoxedRankOnes, Bundled][(seed as usize - 60) / 12],
     };
     let counts = seed % 6 >= 4 && matches!(class, MixingSets | SharedLevels | SharedRankOne | Bundled);
+    // At a higher order, no normal is shared.
+    let order =
+        if is_higher && !counts && !matches!(class, SharedLevels | SharedRankOne) { Order::TWO } else { Order::ONE };
     let dual = if seed % 4 == 1 && class != OwnLevels { Exponent::TWO } else { Exponent::INFINITY };
 
     let mut program = Program { objective: pair(draw.number(1.0, 2.0), draw.number(1.0, 2.0)), ..Program::default() };
@@ -102,7 +105,7 @@ pub fn problem(seed: u64) -> Problem {
         samples,
         masses,
         rule,
-        order: if counts { Order::ONE } else { order },
+        order,
         conditions,
         bundles,
         normals,

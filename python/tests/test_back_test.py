@@ -54,7 +54,7 @@ def test_a_test_that_was_stopped_goes_on_from_its_records(history, tmp_path):
         seen.append(days.index[0])
         return keep_the_rest(solution, days)
 
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(ZeroDivisionError, match="in the period of 2024-02-20"):
         problem.back_test(WalkForward(40), state={stock: 2}, step=step, records=tmp_path)
     broken.clear()
     resumed = problem.back_test(WalkForward(40), state={stock: 2}, step=step, records=tmp_path)

@@ -41,6 +41,12 @@ def test_neighbours_are_the_days_of_the_same_kind_and_features_pair_by_label(dem
     assert problem.solve().objective == pytest.approx(quantile(demand[::2]))
 
 
+def test_samples_without_labels_go_by_their_positions(demand, known):
+    problem = newsvendor(demand.to_numpy(), features={"kind": list(known["kind"])}, given=BUSY, by=neighbours(10))
+    stock = problem.solve().objective
+    assert sorted(problem.solution.given_up().index) == np.flatnonzero(demand > stock + 1e-6).tolist() != []
+
+
 def test_a_forecast_of_the_users_own_gets_its_past_errors(demand, known):
     guess = 5.0 + known["rain"]
     problem = newsvendor(demand, features=guess.rename("guess"), given={"guess": 40}, by=residuals("guess"))
@@ -98,6 +104,6 @@ def test_a_mistake_is_named(demand, known, given, by, words):
         newsvendor(demand, features=known, given=given, by=by).solve()
 
 
-def test_a_regressors_own_error_comes_through(demand, known):
-    with pytest.raises(RuntimeError, match="out of coffee"):
+def test_a_regressors_own_error_is_quoted(demand, known):
+    with pytest.raises(wdro.InputError, match="the forecast failed: RuntimeError: out of coffee"):
         newsvendor(demand, features=known, given=BUSY, by=residuals(Broken())).solve()

@@ -73,19 +73,28 @@ def starting_at(plain: Lowered, state: State) -> Lowered:
     return replace(plain, model=replace(plain.model, columns=replace(columns, lower=lower, upper=upper)))
 
 
-def plain_step(step: Stepper, plain: Lowered, vector: Vector) -> Callable[[_core.Solution, list[int]], PlainStep]:
-    import pandas as pd
+class Stepping:
+    """Calls the user's step for the Rust side, which passes on only the words of an exception."""
 
-    labels, layout = vector.kept if vector.labels is None else vector.labels[vector.kept], Layout.of(plain)
-    samples = pd.DataFrame(vector.values, labels, vector.component_names())
+    def __init__(self, step: Stepper, plain: Lowered, vector: Vector) -> None:
+        import pandas as pd
 
-    def take(found: _core.Solution, positions: list[int]) -> PlainStep:
-        own = step(Solution(plain, found), samples.iloc[positions])
-        if not isinstance(own, Step):
-            raise InputError(f"a step returns `wdro.Step(realised=…, carry=…)`, not {own!r}", caller())
-        return PlainStep(None if own.realised is None else number(own.realised, "`realised`"), held(own.carry, layout))
+        labels = vector.kept if vector.labels is None else vector.labels[vector.kept]
+        self._step, self._plain, self._layout = step, plain, Layout.of(plain)
+        self._samples = pd.DataFrame(vector.values, labels, vector.component_names())
+        self.failure: Exception | None = None
 
-    return take
+    def __call__(self, found: _core.Solution, positions: list[int]) -> PlainStep:
+        try:
+            own = self._step(Solution(self._plain, found), self._samples.iloc[positions])
+            if not isinstance(own, Step):
+                raise InputError(f"a step returns `wdro.Step(realised=…, carry=…)`, not {own!r}", caller())
+            realised = None if own.realised is None else number(own.realised, "`realised`")
+            return PlainStep(realised, held(own.carry, self._layout))
+        except Exception as failure:
+            failure.add_note(f"in the period of {self._samples.index[positions[0]]}")
+            self.failure = failure
+            raise
 
 
 class BackTest:

@@ -152,7 +152,8 @@ def _columns(table: Any) -> Features:
 def _values(name: str, column: Any) -> list[float] | list[str]:
     if isinstance(column, str) or not np.iterable(column):
         raise InputError(f"the feature {name!r} needs a value for each sample", caller())
-    values, labels = list(column), column.index if hasattr(column, "iloc") else range(len(column))
+    values = list(column)
+    labels = getattr(column, "index", ()) if hasattr(column, "iloc") else range(len(values))
     for label, value in zip(labels, values):
         if value is None or not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"):
             raise InputError(f"the feature {name!r} is missing in row {label}; fill or drop what is missing", caller())

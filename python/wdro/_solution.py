@@ -226,7 +226,10 @@ class Solution:
         frame = pd.DataFrame(samples, columns=["position", "slack", "condition"]).astype({"slack": float})
         positions = frame.pop("position").to_numpy(np.int64)
         if entry.is_conditional and entry.samples is not None:
-            return frame.set_axis(pd.Index([own["label"] for own in samples]))
+            # They are only some of the past samples, so their labels must say which.
+            texts = entry.samples.to_flat_index().astype(str).fillna("")
+            known = {name: at for at, text in enumerate(texts) for name in (f"sample {text}", text)}
+            positions = np.array([known[own["label"]] for own in samples], np.int64)
         return frame.set_axis(pd.Index(positions, name="draw") if entry.samples is None else entry.samples[positions])
 
     def _table(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from wdro import _core
-from wdro._back_test import BackTest, PlainBackTest, Stepper, plain_step
+from wdro._back_test import BackTest, PlainBackTest, Stepper, Stepping
 from wdro._errors import InputError, caller, number
 from wdro._layout import ChanceEntry, Layout, LossEntry
 from wdro._lower import Lowered, PlainSet
@@ -78,7 +78,12 @@ class Subject:
         records: str | os.PathLike[str] | None,
         options: Options,
     ) -> BackTest:
-        stepper = None if step is None else plain_step(step, self.plain, self.vector)
+        stepper = None if step is None else Stepping(step, self.plain, self.vector)
         test = PlainBackTest(study, tunings, stepper, None if records is None else os.fspath(records))
         model = _core.Model(self.plain.model)
-        return BackTest(run(lambda handle: model.back_test(test, handle), options), self.plain, self.vector)
+        try:
+            return BackTest(run(lambda handle: model.back_test(test, handle), options), self.plain, self.vector)
+        except InputError:
+            if stepper is None or stepper.failure is None:
+                raise
+            raise stepper.failure from None

@@ -15,6 +15,7 @@ from wdro._arrays import key_of, text_of
 from wdro._errors import InputError, Place, caller, listed, number
 from wdro._samples import Samples, Source
 from wdro._sets import Ambiguity, Kind
+from wdro._side import Conditioning
 from wdro._statements import LossStatement, Probability
 
 
@@ -22,16 +23,26 @@ class Random(cp.Parameter):
     """A random parameter, known through its samples. It has the shape of one of them.
 
     `samples` has a sample in each row. If its columns have labels, `demand["fish"]` is that entry. `lower` and `upper`
-    say where outcomes can lie, and `weights` how much each sample counts.
+    say where outcomes can lie, and `weights` how much each sample counts. With their `features`, the samples become
+    those of the day that is `given`, `by` a way such as `residuals()`.
     """
 
     def __init__(
-        self, samples: Any, *, lower: Any = None, upper: Any = None, weights: Any = None, name: str | None = None
+        self,
+        samples: Any,
+        *,
+        lower: Any = None,
+        upper: Any = None,
+        weights: Any = None,
+        features: Any = None,
+        given: Any = None,
+        by: Conditioning | None = None,
+        name: str | None = None,
     ) -> None:
         if not isinstance(samples, Samples):
-            samples = Samples(samples, lower=lower, upper=upper, weights=weights)
-        elif not (lower is None and upper is None and weights is None):
-            raise InputError("give bounds and weights to `Samples` or to `Random`, but not to both", caller())
+            samples = Samples(samples, lower=lower, upper=upper, weights=weights, features=features, given=given, by=by)
+        elif any(own is not None for own in (lower, upper, weights, features, given, by)):
+            raise InputError("give bounds, weights and features to `Samples` or to `Random`, but not to both", caller())
         if name is None and isinstance(own := getattr(samples.data, "name", None), str):
             name = own
         self.source = Source.read(samples, name or f"the Random of line {caller().line}")

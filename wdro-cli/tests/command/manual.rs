@@ -5,7 +5,7 @@ use crate::Folder;
 /// In a `console` block, each line with a `$` is run, and must print the lines after it. `…` stands for any text.
 #[test]
 fn each_session_prints_what_is_shown() {
-    for page in ["README.md", "book/src/own-model.md"] {
+    for page in ["README.md", "book/src/own-model.md", "book/src/side-information.md", "book/src/findings.md"] {
         let text = std::fs::read_to_string(format!("{}/../{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let (folder, blocks) = (Folder::new(), text.split("```console\n").skip(1));
         let calls: Vec<&str> =

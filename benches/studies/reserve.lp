@@ -1,0 +1,5 @@
+Minimize
+ cost: reserve
+Subject To
+ shortfall: reserve >= 0
+End

@@ -227,7 +227,7 @@ class Solution:
         positions = frame.pop("position").to_numpy(np.int64)
         if entry.is_conditional and entry.samples is not None:
             # They are only some of the past samples, so their labels must say which.
-            texts = entry.samples.to_flat_index().astype(str).fillna("")
+            texts = pd.Index(entry.samples).to_flat_index().astype(str).fillna("")
             known = {name: at for at, text in enumerate(texts) for name in (f"sample {text}", text)}
             positions = np.array([known[own["label"]] for own in samples], np.int64)
         return frame.set_axis(pd.Index(positions, name="draw") if entry.samples is None else entry.samples[positions])

@@ -173,7 +173,12 @@ fn features_come_from_the_same_file_or_from_another() {
     let only_words = Features::from_csv(folder.path().join("other.csv"), ["sky"]).unwrap();
     assert_eq!(column(&[1.0, 2.0, 3.0]).with_features(&only_words).unwrap().labels().unwrap()[0], "2024-01-03");
 
-    for (cells, words) in [("sun,", "row 3, column 4"), ("sun,2 mm", "is not a number"), (",2", r#""sky" is blank"#)] {
+    for (cells, words) in [
+        ("sun,", "row 3, column 4"),
+        ("sun,2 mm", "is not a number"),
+        (",2", r#""sky" is blank"#),
+        ("Sun.,2", r#"has both "sun" and "Sun.""#),
+    ] {
         let path = write("bad.csv", &format!("fish,day,sky,rain\n1,1,sun,0\n2,2,{cells}\n3,3,sun,1\n"));
         let message = reader.read(path).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");

@@ -1,5 +1,6 @@
 //! The columns of a table that are features.
 
+use std::collections::HashMap;
 use std::panic::Location;
 use std::path::Path;
 
@@ -46,7 +47,12 @@ pub(super) fn gather(table: &Table, layout: &Layout, values: &Values, options: &
         let blank = layout.samples.iter().find(|&&row| table.cell(row, column).is_blank());
         features = match (layout.components.iter().position(|&own| own == column), blank) {
             (Some(component), _) => features.numeric(name, values.component(component)),
-            (None, None) => features.categorical(name, layout.samples.iter().map(|&row| table.cell(row, column).text)),
+            (None, None) => {
+                if !options.categories.contains(name) {
+                    check_spelling(table, layout, column, name)?;
+                }
+                features.categorical(name, layout.samples.iter().map(|&row| table.cell(row, column).text))
+            }
             (None, Some(&row)) => {
                 let message =
                     format!("the feature {} is blank here; give it a category such as \"none\"", quoted(name));
@@ -55,4 +61,21 @@ pub(super) fn gather(table: &Table, layout: &Layout, values: &Values, options: &
         };
     }
     Ok(features)
+}
+
+/// `Mon` and `mon.` may be one category or two.
+fn check_spelling(table: &Table, layout: &Layout, column: usize, name: &str) -> Reading<()> {
+    let mut spellings = HashMap::new();
+    for &row in &layout.samples {
+        let text = table.cell(row, column).text;
+        let first = *spellings.entry(text.trim_end_matches('.').to_lowercase()).or_insert(text);
+        if first != text {
+            let [name, first, text] = [name, first, text].map(quoted);
+            let message = format!(
+                "the feature {name} has both {first} and {text}; spell them alike, or name it in `categories` to keep them apart"
+            );
+            return Err(Flaw::at(table.place(row, column), message));
+        }
+    }
+    Ok(())
 }

@@ -44,6 +44,8 @@ fn a_day_is_decided_by_the_days_like_it() {
     folder.expect(&format!("solve {call} --radius 0 --given kind=odd"), 1, "no past sample has \"odd\"");
     folder.expect(&format!("solve {call} --radius 0 --given sort=low"), 1, "the feature \"kind\" is missing");
     folder.expect(&format!("solve {call} --radius 0"), 2, "--given");
+    let wet = "bakery.lp --samples market.csv --features weekday,rain --by kernel:1 --given weekday=Mon,rain=1e300";
+    folder.expect(&format!("solve {wet} --risk 0.1 --radius 0"), 1, "of the feature \"rain\"");
     folder.expect(
         &format!("tune {call},ridge --radii 0.01 --folds 8 --target 0.5 --given kind=low"),
         0,

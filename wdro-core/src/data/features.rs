@@ -184,7 +184,9 @@ impl Features {
             };
             Ok(Feature { name: name.clone(), values })
         };
-        Ok(Self { columns: known.columns.iter().map(arranged).collect::<Result<_, Fault>>()?, ..Self::default() })
+        let own =
+            Self { columns: known.columns.iter().map(arranged).collect::<Result<_, Fault>>()?, ..Self::default() };
+        own.check().map(|()| own)
     }
 
     /// The rows in groups that are alike in every feature, in the order in which each first comes.

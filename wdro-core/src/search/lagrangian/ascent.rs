@@ -59,12 +59,16 @@ pub(super) struct Progress {
     /// Roughly from above, there.
     pub attained: f64,
     /// Whether the window may be split.
-    is_wide: bool,
+    pub is_wide: bool,
 }
 
 impl Progress {
     pub fn gap_is_in_window(self, cutoff: f64) -> bool {
-        self.is_wide && self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
+        self.is_wide && self.falls_towards_the_ends(cutoff)
+    }
+
+    pub fn falls_towards_the_ends(self, cutoff: f64) -> bool {
+        self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
     }
 
     fn is_level(self, cutoff: f64) -> bool {
@@ -123,13 +127,14 @@ impl Ascent {
             }
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), step_map.given_up(view, &saddle.point.sunk));
-        let (sunk, prices) = (&saddle.point.sunk, &tangent.prices);
+        let (sunk, prices, gap) = (&saddle.point.sunk, &tangent.prices, context.cutoff() - progress.anywhere);
+        let may_divide = view.block.order.is_higher() && progress.attained.is_finite();
         // Cuts are weak beside an open indicator, so any is split before the node is left to them.
         let fork = step_map
             .fork_on_indicator(sunk, prices, LEAST_DOUBT)
             .or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level))
             .or_else(|| step_map.fork_on_indicator(sunk, prices, f64::NEG_INFINITY))
-            .or_else(|| step_map.fork_on_range(view, sunk, prices).filter(|_| view.block.order.is_higher()));
+            .or_else(|| step_map.fork_on_range(view, sunk, prices, gap).filter(|_| may_divide));
         let indicated = (0..prices.len()).filter(|&level| view.block.conditions[level].indicator.is_some());
         let indicators = indicated.map(|level| step_map.at_ceiling(level, sunk).round() as i64).collect();
         self.memory = if row.is_some() { Memory::of(view, &step_map, &saddle.point) } else { Memory::default() };

@@ -45,6 +45,9 @@ pub(super) struct DualBound {
     pub given_up: Vec<f64>,
     /// The likelier value of each indicator.
     pub indicators: Vec<i64>,
+    /// Whether narrower ranges of the levels and the threshold would close the gap. That takes a higher order, levels that
+    /// some decision reaches, and no indicator, whose level cannot be divided.
+    pub gains_by_dividing: bool,
     /// There is none while more runs would still gain much, unless an indicator is open.
     pub fork: Option<Fork>,
 }
@@ -59,16 +62,12 @@ pub(super) struct Progress {
     /// Roughly from above, there.
     pub attained: f64,
     /// Whether the window may be split.
-    pub is_wide: bool,
+    is_wide: bool,
 }
 
 impl Progress {
     pub fn gap_is_in_window(self, cutoff: f64) -> bool {
-        self.is_wide && self.falls_towards_the_ends(cutoff)
-    }
-
-    pub fn falls_towards_the_ends(self, cutoff: f64) -> bool {
-        self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
+        self.is_wide && self.middle - self.anywhere > WINDOW_SHARE * (cutoff - self.anywhere)
     }
 
     fn is_level(self, cutoff: f64) -> bool {
@@ -127,17 +126,18 @@ impl Ascent {
             }
         }
         let (is_level, given_up) = (progress.is_level(context.cutoff()), step_map.given_up(view, &saddle.point.sunk));
-        let (sunk, prices, gap) = (&saddle.point.sunk, &tangent.prices, context.cutoff() - progress.anywhere);
-        let may_divide = view.block.order.is_higher() && progress.attained.is_finite();
+        let (sunk, prices) = (&saddle.point.sunk, &tangent.prices);
+        let has_indicators = view.block.conditions.iter().any(|own| own.indicator.is_some());
+        let gains_by_dividing = view.block.order.is_higher() && progress.attained.is_finite() && !has_indicators;
         // Cuts are weak beside an open indicator, so any is split before the node is left to them.
         let fork = step_map
             .fork_on_indicator(sunk, prices, LEAST_DOUBT)
             .or_else(|| step_map.fork(view, sunk, prices).filter(|_| is_level))
             .or_else(|| step_map.fork_on_indicator(sunk, prices, f64::NEG_INFINITY))
-            .or_else(|| step_map.fork_on_range(view, sunk, prices, gap).filter(|_| may_divide));
+            .or_else(|| step_map.fork_on_range(sunk, prices).filter(|_| gains_by_dividing));
         let indicated = (0..prices.len()).filter(|&level| view.block.conditions[level].indicator.is_some());
         let indicators = indicated.map(|level| step_map.at_ceiling(level, sunk).round() as i64).collect();
         self.memory = if row.is_some() { Memory::of(view, &step_map, &saddle.point) } else { Memory::default() };
-        Ok(row.map(|row| DualBound { row, progress, decision, given_up, indicators, fork }))
+        Ok(row.map(|row| DualBound { row, progress, decision, given_up, indicators, gains_by_dividing, fork }))
     }
 }

@@ -27,8 +27,7 @@ use crate::search::relaxation::{Patience, Relaxation};
 use crate::search::select::{lowest_below_within, lowest_within};
 use crate::search::state::{Context, Fixing};
 
-/// At a higher order the cuts are weak, so halving the window comes before them: always while it is wide, and
-/// if it holds the gap, until the ratio of its ends is this.
+/// At a higher order the cuts are weak, so a node is left to them only once the ratio of its window's ends is this.
 const FINEST_WINDOW: f64 = 1.0001;
 
 pub(super) struct Lagrangian<'a> {
@@ -71,10 +70,10 @@ impl<'a> Lagrangian<'a> {
         if node.is_cut_off(context) || context.cutoff().is_infinite() {
             return Ok(None);
         }
-        let (progress, window) = (dual_bound.progress, view.state.window);
-        let may_gain = progress.is_wide
-            || progress.falls_towards_the_ends(context.cutoff()) && window.upper > FINEST_WINDOW * window.lower;
-        if progress.gap_is_in_window(context.cutoff()) || is_higher && dual_bound.fork.is_none() && may_gain {
+        let is_the_last_resort = dual_bound.gains_by_dividing
+            && dual_bound.fork.is_none()
+            && view.state.window.upper > FINEST_WINDOW * view.state.window.lower;
+        if dual_bound.progress.gap_is_in_window(context.cutoff()) || is_the_last_resort {
             return Ok(halve_window(node, view));
         }
         Ok(dual_bound.fork.map(|fork| match fork {

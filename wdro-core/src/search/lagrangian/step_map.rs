@@ -15,6 +15,8 @@ use crate::search::node::BlockView;
 /// A step is branched on only if it is neither reached nor given up by this much.
 pub(super) const LEAST_DOUBT: f64 = 0.05;
 
+/// A level's range is divided only where it would gain this share of the threshold.
+const LEAST_SPREAD: f64 = 1e-3;
 /// Stands for no sample, until the samples are counted.
 const NO_SAMPLE: u32 = u32::MAX;
 
@@ -214,12 +216,13 @@ impl StepMap {
         best
     }
 
-    /// The level whose spread is worth most at its price, at its mean. Dividing gains no more than that, so it must be
-    /// over the node's gap.
-    pub fn fork_on_range(&self, view: BlockView, sunk: &[f64], prices: &[f64], gap: f64) -> Option<Fork> {
-        let spread = |at: usize| self.breakpoints[at].drop * sunk[at].min(1.0 - sunk[at]);
-        let stake = |&level: &usize| prices[level] * self.mixing_sets[level].clone().map(spread).sum::<f64>();
-        let is_open = |level: &usize| view.block.conditions[*level].indicator.is_none() && stake(level) > gap.max(0.0);
+    /// The level that is spread most widely, weighed by its price, at its mean.
+    pub fn fork_on_range(&self, sunk: &[f64], prices: &[f64]) -> Option<Fork> {
+        let spread = |level: usize| -> f64 {
+            self.mixing_sets[level].clone().map(|at| self.breakpoints[at].drop * sunk[at].min(1.0 - sunk[at])).sum()
+        };
+        let is_open = |&level: &usize| spread(level) > LEAST_SPREAD * self.threshold;
+        let stake = |&level: &usize| prices[level] * spread(level);
         let level = (0..prices.len()).filter(is_open).max_by(|a, b| stake(a).total_cmp(&stake(b)))?;
         Some(Fork::Range { level, at: self.levels(sunk)[level] })
     }

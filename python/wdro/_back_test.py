@@ -79,9 +79,8 @@ class Stepping:
     def __init__(self, step: Stepper, plain: Lowered, vector: Vector) -> None:
         import pandas as pd
 
-        labels = vector.kept if vector.labels is None else vector.labels[vector.kept]
         self._step, self._plain, self._layout = step, plain, Layout.of(plain)
-        self._samples = pd.DataFrame(vector.values, labels, vector.component_names())
+        self._samples = pd.DataFrame(vector.values, vector.kept_labels(), vector.component_names())
         self.failure: Exception | None = None
 
     def __call__(self, found: _core.Solution, positions: list[int]) -> PlainStep:
@@ -102,7 +101,7 @@ class BackTest:
 
     def __init__(self, found: _core.BackTested, plain: Lowered, vector: Vector) -> None:
         self._found, self._layout = found, Layout.of(plain)
-        self._labels = vector.kept if vector.labels is None else vector.labels[vector.kept]
+        self._labels = vector.kept_labels()
 
     @property
     def best(self) -> int | None:

@@ -93,9 +93,7 @@ class Layout:
         program, model, chances, first = lowered.program, lowered.model, list[ChanceEntry](), 0
         for written, plain in zip(program.chances, model.chances):
             vector, keys = lowered.vectors[plain.scope.vector], _member_keys(plain)
-            samples = (
-                None if plain.over.around else vector.kept if vector.labels is None else vector.labels[vector.kept]
-            )
+            samples = None if plain.over.around else vector.kept_labels()
             token = written.statement.token
             chances.append(
                 ChanceEntry(plain.scope.name, token, first, keys, vector.headings, samples, vector.side is not None)

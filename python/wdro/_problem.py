@@ -165,7 +165,7 @@ class BaseProblem(ABC):
         period's samples, and returns a `Step`. With a folder for `records`, a test that was stopped goes on from there.
         """
         subject = Subject(starting_at(self._lower(for_a_walk=True), state), of)
-        ways = each_checked(by, checked_way) or subject.own_way() or None
+        ways = subject.ways_of_a_walk(by)
         study = subject.study(subject.walk(walk), radii, each_checked(sets, checked), ways, target, None)
         return subject.back_test(study, None, step, records, options)
 
@@ -188,10 +188,7 @@ class BaseProblem(ABC):
         Each set comes with its radii to try or, if it has no radius, with the risks to ask it for.
         """
         subject = Subject(starting_at(self._lower(for_a_walk=True), state), of)
-        ways, cv = (
-            each_checked(by, checked_way) or subject.own_way() or None,
-            PlainFolds.of(Contiguous(folds), None, subject.vector),
-        )
+        ways, cv = subject.ways_of_a_walk(by), PlainFolds.of(Contiguous(folds), None, subject.vector)
 
         def tuning(pair: object) -> PlainStudy:
             if not isinstance(pair, tuple | list) or len(pair) != 2:

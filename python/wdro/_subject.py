@@ -14,7 +14,7 @@ from wdro._lower import Lowered, PlainSet
 from wdro._options import Options
 from wdro._running import run
 from wdro._sets import Ambiguity
-from wdro._side import Conditioning
+from wdro._side import Conditioning, checked_way
 from wdro._tuning import PlainFolds, PlainStudy, WalkForward
 
 Item = TypeVar("Item")
@@ -44,6 +44,10 @@ class Subject:
 
     def own_way(self) -> list[Conditioning]:
         return [self.vector.side.by] if self.vector.side and self.vector.side.by else []
+
+    def ways_of_a_walk(self, by: object) -> list[Conditioning] | None:
+        """Those that are listed, or else the samples' own."""
+        return each_checked(by, checked_way) or self.own_way() or None
 
     def walk(self, walk: object) -> PlainFolds:
         if not isinstance(walk, WalkForward):

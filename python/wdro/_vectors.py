@@ -90,6 +90,10 @@ class Vector:
         keys = self.heading().keys
         return None if keys is None else [text_of(key) for key in keys]
 
+    def kept_labels(self) -> pd.Index | Integers:
+        """The user's labels of the samples in use, or their positions if there are none."""
+        return self.kept if self.labels is None else self.labels[self.kept]
+
     def sample_names(self) -> list[str] | None:
         """There are none where they would only repeat the positions."""
         if self.labels is None or self.labels.dtype.kind == "i" and np.array_equal(self.labels, np.arange(self.given)):
